@@ -18,6 +18,19 @@ MEASURE_FORMATS = (".html", ".json", ".csv", ".png")
 VOXEL_FORMATS = (".vdb", ".blend", ".png", ".obj", ".ply", ".csv")
 
 
+_claims: list[bool] = []
+
+
+def claim_session() -> None:
+    """Say that nothing but Phytomer uses Blender in this process."""
+    _claims.append(True)
+
+
+def is_session_ours() -> bool:
+    """Whether outputs may empty Blender's open file. Asked before Blender is loaded for them."""
+    return bool(_claims) or "bpy" not in sys.modules
+
+
 def check_blender(path: Path, others: Sequence[str]) -> None:
     """Refuse an output that needs Blender where there is none."""
     if "bpy" not in sys.modules and importlib.util.find_spec("bpy") is None:

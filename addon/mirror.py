@@ -8,8 +8,8 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ..core.colours import channels
 from ..core.settings import Setting, Table, settings_of
-from .scene.materials import channels
 
 Update = Callable[[Any, Any], None]
 

@@ -1,7 +1,6 @@
 """Writing meshes, stands, tissues and measures. bpy is loaded only for an output that needs it."""
 
 import functools
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,15 @@ from ..core.formats.staging import staged
 from ..core.geometry.polygons import Polygons, group
 from ..core.picture import Picture
 from ..core.progress import Work
-from .formats import MEASURE_FORMATS, MESH_FORMATS, POPULATION_FORMATS, SCENE_FORMATS, check_formats, loading_blender
+from .formats import (
+    MEASURE_FORMATS,
+    MESH_FORMATS,
+    POPULATION_FORMATS,
+    SCENE_FORMATS,
+    check_formats,
+    is_session_ours,
+    loading_blender,
+)
 
 if TYPE_CHECKING:
     from ..core.measure.measuring import Measures
@@ -37,7 +44,7 @@ def _saving(paths: Sequence[Path], writers: Writers, building: Building | None, 
             yield f"Writing {path.name}"
             writers[path.suffix.lower()](drafts.pop(path))
         if drafts and building:
-            owns_session = "bpy" not in sys.modules
+            owns_session = is_session_ours()
             yield from loading_blender(next(iter(drafts)))
             from .scene import files, studio
 

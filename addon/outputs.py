@@ -1,35 +1,67 @@
 """Writing a plant in any format. bpy is loaded only for an output that needs it."""
 
+import importlib.util
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from ..core.asset.catalogues import title_of
+from ..core.asset.options import FORMATS, USD_FORMATS
+from ..core.asset.production import SHOWN_FORMATS, Production
 from ..core.formats.cycles import cycles_format, write_cycles
 from ..core.formats.plants import WRITERS
-from ..core.formats.staging import check_writable, staged
+from ..core.formats.staging import check_writable, made_folder, staged
 from ..core.formats.text import extension_of
 from ..core.mesh.meshing import check_showable
 from ..core.picture import Picture
 from ..core.plant.graph import Plant
+from ..core.presets import preset_name
 from ..core.progress import Work
 from ..core.voxel.options import Gridding
-from .formats import check_apart, check_blender, loading_blender
+from .formats import check_apart, check_blender, is_session_ours, loading_blender
 
-BLENDER_FORMATS = (".blend", ".png", ".vdb")
+if TYPE_CHECKING:
+    from ..core.asset.model import Asset
+
+BLENDER_FORMATS = (*SHOWN_FORMATS, ".vdb", ".fbx", *USD_FORMATS)
+PLANT_FORMATS = tuple(dict.fromkeys((*SHOWN_FORMATS, *FORMATS, ".vdb", *WRITERS)))
 
 Writer = Callable[[Path], object]
 
+_PLAIN = Production()
 
-def check_outputs(paths: Sequence[Path], cycles: Sequence[Path] = (), others: Sequence[Path] = ()) -> None:
+
+def _needs_blender(path: Path) -> bool:
+    has_usd = "bpy" not in sys.modules and importlib.util.find_spec("pxr") is not None
+    return path.suffix.lower() in BLENDER_FORMATS and not (has_usd and path.suffix.lower() in USD_FORMATS)
+
+
+def check_outputs(
+    paths: Sequence[Path], cycles: Sequence[Path] = (), others: Sequence[Path] = (), production: Production = _PLAIN
+) -> None:
     """Refuse a bad output before any work is spent on it."""
     for path in cycles:
         cycles_format(path)
     check_apart(paths, [*others, *cycles])
+    without = [each for each in PLANT_FORMATS if each not in BLENDER_FORMATS]
     for path in paths:
-        extension = extension_of(path, (*BLENDER_FORMATS, *WRITERS), "write")
+        extension_of(path, PLANT_FORMATS, "write")
         check_writable(path)
-        if extension in BLENDER_FORMATS:
-            check_blender(path, list(WRITERS))
+        if _needs_blender(path):
+            check_blender(path, without)
+    if production.shelving.library:
+        check_blender(Path(production.shelving.library), without)
+    production.check(paths)
+
+
+def _shelf(plant: Plant, production: Production) -> list[Path]:
+    """The plant's file in a library, if it is to have one."""
+    if not production.shelving.library:
+        return []
+    kinds = [f"lod {production.export.lod}"] * production.is_baked + ["growing"] * bool(production.timelapse.animate)
+    stem = preset_name(" ".join([title_of(plant), *kinds])) or "plant"
+    return [made_folder(Path(production.shelving.library)) / f"{stem}.blend"]
 
 
 def saving(
@@ -38,38 +70,71 @@ def saving(
     picture: Picture,
     cycles: Sequence[Path] = (),
     others: Sequence[tuple[Path, Writer]] = (),
-) -> Work[None]:
+    production: Production = _PLAIN,
+) -> Work[dict[str, Any]]:
     """`save`, stage by stage, together with any files for the plant's `cycles`, and any `others`."""
-    check_outputs(paths, cycles, [path for path, _ in others])
-    every = list(dict.fromkeys([*dict(others), *cycles, *paths]))
-    for_blender = [path for path in dict.fromkeys(paths) if path.suffix.lower() in BLENDER_FORMATS]
-    for each in (plant, *plant.neighbours) if any(path.suffix.lower() != ".vdb" for path in for_blender) else ():
+    check_outputs(paths, cycles, [path for path, _ in others], production)
+    kinds, owns_session = {path: path.suffix.lower() for path in paths}, is_session_ours()
+    is_shown = bool(production.shelving.library or {*kinds.values()} & {*SHOWN_FORMATS})
+    for each in (plant, *plant.neighbours) if is_shown else ():
         check_showable(each)
+    assets = list["Asset"]()
+    if {*kinds.values()} & {*FORMATS} or (is_shown and production.is_baked):
+        from ..core.asset.making import making_assets
+
+        assets = yield from making_assets(plant, production.export, production.wind)
+    shelf = _shelf(plant, production)
+    check_apart(paths, shelf)
+    every = list(dict.fromkeys([*dict(others), *cycles, *paths, *shelf]))
     with staged(every) as staging:
         drafts = dict(zip(every, staging, strict=True))
-        for path in (path for path in every if path not in for_blender):
+        for path in [*filter(_needs_blender, paths), *shelf][:1]:
+            yield from loading_blender(path)
+        for path in (path for path in every if path not in shelf and kinds.get(path) not in (*SHOWN_FORMATS, ".vdb")):
             yield f"Writing {path.name}"
             if path in dict(others):
                 dict(others)[path](drafts[path])
             elif path in cycles:
                 write_cycles(plant, path, drafts[path])
+            elif kinds[path] in WRITERS:
+                WRITERS[kinds[path]](plant, drafts[path])
             else:
-                WRITERS[path.suffix.lower()](plant, drafts[path])
-        if for_blender:
-            owns_session = "bpy" not in sys.modules
-            yield from loading_blender(for_blender[0])
-            yield from _writing_in_blender(plant, {path: drafts[path] for path in for_blender}, picture, owns_session)
+                _write_assets(assets, path, drafts[path], owns_session)
+        if volumes := [drafts[path] for path, kind in kinds.items() if kind == ".vdb"]:
+            yield from _writing_volumes(plant, volumes)
+        if is_shown:
+            from .scene.showing import shelving, showing
+
+            if shown := {path: drafts[path] for path, kind in kinds.items() if kind in SHOWN_FORMATS}:
+                yield from showing(plant, production, assets, shown, picture, owns_session)
+            for path in shelf:
+                yield from shelving(plant, production, assets, {path: drafts[path]}, owns_session)
+    return (assets[0].figures if assets else {}) | ({"asset": str(shelf[0])} if shelf else {})
 
 
-def _writing_in_blender(plant: Plant, drafts: dict[Path, Path], picture: Picture, owns_session: bool) -> Work[None]:
-    if volumes := [drafts.pop(path) for path in list(drafts) if path.suffix.lower() == ".vdb"]:
-        from ..core.voxel.voxelizing import scene_of, voxelizing
-        from .scene.vdb import writing_vdb
+def _write_assets(assets: Sequence["Asset"], path: Path, to: Path, owns_session: bool) -> None:
+    from ..core.asset import gltf, model, wavefront
 
-        yield from writing_vdb(
-            (yield from voxelizing(scene_of(plant), Gridding())), [(each, (0, 0, 0)) for each in volumes]
-        )
-    if drafts:
-        from .scene.files import writing
+    if to.suffix == ".fbx":
+        from .scene import files
+        from .scene.assets import write_fbx
 
-        yield from writing(plant, drafts, picture, owns_session)
+        with files.own_scene({path: to}, owns_session) as (scene, draft):
+            write_fbx(assets, scene, to, draft)
+    elif to.suffix in USD_FORMATS:
+        if "bpy" in sys.modules:
+            sys.modules["bpy"].utils.expose_bundled_modules()
+        from ..core.asset.usd import write_usd
+
+        write_usd(assets, to, model.file_stem(path.stem))
+    elif to.suffix == ".obj":
+        wavefront.write_wavefront(assets, to, model.file_stem(path.stem))
+    else:
+        gltf.write_gltf(assets, to)
+
+
+def _writing_volumes(plant: Plant, drafts: Sequence[Path]) -> Work[None]:
+    from ..core.voxel.voxelizing import scene_of, voxelizing
+    from .scene.vdb import writing_vdb
+
+    yield from writing_vdb((yield from voxelizing(scene_of(plant), Gridding())), [(each, (0, 0, 0)) for each in drafts])

@@ -16,11 +16,13 @@ from ..core.automaton.request import Request
 from ..core.automaton.species import Species
 from ..core.automaton.species_file import parse_species
 from ..core.errors import PhytomerError
+from ..core.motion.options import Wind
 from ..core.mtg.options import Coding, Units
 from ..core.physiology.environment import Environment
 from ..core.progress import Work
 from ..core.settings import from_mapping
 from . import models, scans, sites, stand_ins, stored
+from .scene import wind
 from .scene.drafts import Draft, drafting
 from .scene.plants import new_object, replace_data
 
@@ -96,8 +98,8 @@ def _new_plant(plant: "Plant", meshed: "PlantMesh", summary: dict[str, Any], dra
 
 def new_plants(
     prepared: Sequence[Prepared], into: bpy.types.Collection, at: Sequence[float], draft: Draft, with_site: bool = True
-) -> bpy.types.Object:
-    """Objects that show a plant and its neighbours and keep what grew them. Returns that of the plant."""
+) -> list[bpy.types.Object]:
+    """Objects that show a plant and its neighbours and keep what grew them."""
     members, first = [_new_plant(*each, draft) for each in prepared], prepared[0].plant
     for member, (plant, *_) in zip(members, prepared, strict=True):
         member.location = [
@@ -108,7 +110,7 @@ def new_plants(
     if with_site and "environment" in first.recipe:
         with stored.quietly():
             sites.lay_out(from_mapping(Environment, first.recipe["environment"]), members, into, draft)
-    return members[0]
+    return members
 
 
 def _collection() -> bpy.types.Collection:
@@ -135,8 +137,19 @@ def adding(plant: "Plant", with_site: bool = True, at: Sequence[float] | None = 
     """Add a plant at a place or at the 3D cursor, as the active object."""
     prepared = yield from preparing(plant)
     with drafting() as draft:
-        target = new_plants(prepared, _collection(), at or bpy.context.scene.cursor.location, draft, with_site)
+        target = new_plants(prepared, _collection(), at or bpy.context.scene.cursor.location, draft, with_site)[0]
     return activate(target)
+
+
+def blowing(target: bpy.types.Object, meshed: "PlantMesh", asked: Wind, draft: Draft) -> Work[None]:
+    """Set a plant in the wind."""
+    from ..core.motion.sway import swaying
+
+    yield "Weighing branches"
+    if not wind.takes(target, sway := swaying(meshed)):
+        raise PhytomerError(f"{target.name} has been edited or made real since it grew; regrow it, or import it again")
+    wind.put_swaying(target, sway)
+    wind.set_wind(target, asked, draft)
 
 
 def settings_of(target: bpy.types.Object) -> Settings:
@@ -190,6 +203,10 @@ def regrowing(target: bpy.types.Object, changed: Mapping[Any, Settings] | None =
     replace_data(members, [(each.plant, each.meshed, materials) for each, materials in zip(prepared, own, strict=True)])
     sites.share_site(target, members)
     for member, each in zip(members, prepared, strict=True):
+        if wind.wind_modifier(member):
+            from ..core.motion.sway import swaying
+
+            wind.put_swaying(member, swaying(each.meshed))
         if changed and member in changed:
             stored.store(member, *changed[member])
         if "lsystem" in each.plant.recipe:

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..core.asset.production import production_of
 from ..core.errors import PhytomerError, brief
 from ..core.formats.plants import load
 from ..core.geometry.polygons import Polygons
@@ -31,7 +32,7 @@ def _saving(made: Any, files: list[Path], picture: Picture, view: dict[str, Any]
     elif type(made).__name__ == "Voxels":
         return _saving_voxels(made, files, picture, view)
     elif isinstance(made, Plant):
-        work = outputs.saving(made, files, picture)
+        return outputs.saving(made, files, picture, production=production_of(view))
     elif isinstance(made, Polygons):
         work = other_outputs.saving_mesh(made, "Mesh", files, picture)
     elif type(made).__name__ in ("Trees", "Measures"):
@@ -45,7 +46,7 @@ def _saving(made: Any, files: list[Path], picture: Picture, view: dict[str, Any]
             f"{brief(made)} cannot be saved; give a plant, a mesh, voxels, a stand, a tissue or measures"
         )
     if view:
-        raise PhytomerError(f"'{next(iter(view))}' is for pictures of voxels; leave it out")
+        raise PhytomerError(f"'{next(iter(view))}' is for plants or for voxels; leave it out")
     return work
 
 
@@ -56,16 +57,20 @@ def save(
     samples: int = Picture.samples,
     progress: Progress | None = None,
     **view: Any,
-) -> None:
+) -> dict[str, Any]:
     """Write a plant, a mesh, voxels, a stand, a tissue or measures, by each extension: every file, or none.
 
-    For voxels, `view` takes the arguments of `cast_rays`.
+    For voxels, `view` takes the arguments of `cast_rays`. For a plant it takes `lod`, `wind`, `animate`, `library` and
+    the other settings of an asset, and the figures of any levels of detail are returned.
     """
-    finish(_saving(plant, [Path(path) for path in paths], Picture(pixels, samples), view), progress)
+    figures = finish(_saving(plant, [Path(path) for path in paths], Picture(pixels, samples), view), progress)
+    return figures if isinstance(figures, dict) and isinstance(plant, Plant) else {}
 
 
-def convert(source: str | os.PathLike[str], *paths: str | os.PathLike[str], progress: Progress | None = None) -> Plant:
-    """Read a plant and write it in other formats."""
+def convert(
+    source: str | os.PathLike[str], *paths: str | os.PathLike[str], progress: Progress | None = None, **settings: Any
+) -> Plant:
+    """Read a plant and write it in other formats, with any settings of `save`."""
     plant = load(source)
-    save(plant, *paths, progress=progress)
+    save(plant, *paths, progress=progress, **settings)
     return plant

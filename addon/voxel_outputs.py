@@ -1,6 +1,5 @@
 """Writing voxels in any format. bpy is loaded only for an output that needs it."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from ..core.voxel.isosurface import surface_of
 from ..core.voxel.options import Level, View
 from ..core.voxel.pictures import picturing
 from ..core.voxel.space import Voxels
-from .formats import check_voxel_outputs, loading_blender, needs_blender
+from .formats import check_voxel_outputs, is_session_ours, loading_blender, needs_blender
 
 _FAR = 1000.0
 
@@ -55,7 +54,7 @@ def saving_voxels(
                 write_columns(voxels.layers() if path in layers else voxels.plants(), drafts[path])
         if not for_blender:
             return every
-        owns_session = "bpy" not in sys.modules
+        owns_session = is_session_ours()
         yield from loading_blender(for_blender[0])
         from .scene.vdb import writing_vdb
         from .scene.voxel_files import writing

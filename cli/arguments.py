@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
+from ..core.asset.production import TABLES
 from ..core.automaton.request import Request
 from ..core.crown.settings import Fitting
 from ..core.errors import PhytomerError, brief, suggest
@@ -30,8 +31,9 @@ class _Parser(argparse.ArgumentParser):
 def _add_settings(parser: argparse.ArgumentParser, table: type[Table], only: Sequence[str] = ()) -> None:
     for declared in settings_of(table):
         if not only or declared.name in only:
+            flags = dict.fromkeys([f"--{declared.name.replace('_', '-')}", f"--{declared.name}"])
             if declared.kind == "bool":
-                parser.add_argument(f"--{declared.name}", action=argparse.BooleanOptionalAction, help=declared.help)
+                parser.add_argument(*flags, action=argparse.BooleanOptionalAction, help=declared.help)
                 continue
             shape = (
                 "{" + ",".join(declared.choices) + "}"
@@ -39,7 +41,7 @@ def _add_settings(parser: argparse.ArgumentParser, table: type[Table], only: Seq
                 else {"int": "N", "float": "X"}.get(declared.kind)
             )
             default = f" (default: {declared.default})" if declared.default else ""
-            parser.add_argument(f"--{declared.name}", metavar=shape, help=declared.help + default)
+            parser.add_argument(*flags, metavar=shape, help=declared.help + default)
 
 
 def settings_from(table: type[Any], arguments: argparse.Namespace) -> Any:
@@ -70,7 +72,9 @@ def _add_files(parser: argparse.ArgumentParser, formats: str) -> None:
 
 
 def _add_outputs(parser: argparse.ArgumentParser) -> None:
-    _add_files(parser, "a .blend, .png, .vdb, .ply, .csv, .mtg, .npz or .l file")
+    _add_files(parser, "a .blend, .png, .mp4, .glb, .usdz, .fbx, .obj, .ply, .vdb, .csv, .mtg, .npz or .l file")
+    for table in TABLES:
+        _add_settings(parser, table)
     parser.add_argument(
         "--cycles", metavar="FILE", type=Path, action="append", default=[],
         help="Write the biomass and counts of each cycle as a .csv table or a .svg plot; may repeat",

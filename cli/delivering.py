@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..core.asset.production import TABLES, Production
 from ..core.automaton.request import Request
 from ..core.automaton.species_file import load_species
 from ..core.errors import PhytomerError
@@ -60,7 +61,8 @@ def deliver(making: "Callable[[Stopwatch], Made]", arguments: Namespace, others:
     from ..addon.outputs import check_outputs, saving
 
     picture, stopwatch = settings_from(Picture, arguments), Stopwatch()
-    check_outputs(arguments.output, arguments.cycles, others)
+    production = Production._make(settings_from(table, arguments) for table in TABLES)
+    check_outputs(arguments.output, arguments.cycles, others, production)
     stand_ins = {organ: load_mesh(path) for organ in ORGANS if (path := getattr(arguments, organ))}
     plant, more, writers = making(stopwatch)
     if dialect := given_of(Coding, arguments).get("dialect"):
@@ -68,8 +70,10 @@ def deliver(making: "Callable[[Stopwatch], Made]", arguments: Namespace, others:
     for organ, mesh in stand_ins.items():
         plant = with_stand_in(plant, organ, mesh)
     figures = stopwatch.run("measure", one_stage("Measuring", lambda: figures_of(plant)))
-    if outputs := [str(path) for path in (*arguments.output, *arguments.cycles, *others)]:
-        stopwatch.run(
-            "write", saving(plant, arguments.output, picture, arguments.cycles, list(zip(others, writers, strict=True)))
+    outputs = [str(path) for path in (*arguments.output, *arguments.cycles, *others)]
+    if outputs or production.shelving.library:
+        companions = list(zip(others, writers, strict=True))
+        more |= stopwatch.run(
+            "write", saving(plant, arguments.output, picture, arguments.cycles, companions, production)
         )
     return figures | more | {"outputs": outputs, "seconds": stopwatch.seconds}

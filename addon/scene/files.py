@@ -5,15 +5,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import bpy
-import numpy as np
 
 from ...core.errors import PhytomerError
-from ...core.picture import Picture
-from ...core.plant.graph import Plant
 from ...core.progress import Work
 from .. import registration
-from ..planting import new_plants, preparing
-from . import studio
 from .drafts import Draft
 
 
@@ -50,17 +45,3 @@ def rendering(scene: bpy.types.Scene, drafts: Mapping[Path, Path]) -> Work[None]
         if "FINISHED" not in bpy.ops.render.render(scene=scene.name):
             raise PhytomerError(f"{path}: the render was stopped")
         bpy.data.images["Render Result"].save_render(str(drafts[path]), scene=scene)
-
-
-def writing(plant: Plant, drafts: Mapping[Path, Path], picture: Picture, owns_session: bool) -> Work[None]:
-    """Write each output to its draft."""
-    prepared = yield from preparing(plant)
-    with own_scene(drafts, owns_session) as (scene, draft):
-        target = new_plants(prepared, scene.collection, (0, 0, 0), draft)
-        if owns_session:
-            bpy.context.view_layer.objects.active = target
-        points = np.vstack([studio.outline_of(each.plant, each.meshed) for each in prepared]) - plant.origin
-        studio.set_up(scene, points, picture, draft)
-        yield from writing_blends(scene, drafts, owns_session)
-        studio.add_ground(scene, plant, points, draft)
-        yield from rendering(scene, drafts)

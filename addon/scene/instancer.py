@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
+from ...core.arrays import Array
 from .drafts import Draft
 from .meshes import MATRIX, PIECE, fill_points, fill_surface
-from .nodes import Nodes
+from .modifiers import marked, new_group
 
 if TYPE_CHECKING:
     from ...core.mesh.meshing import PlantMesh
@@ -18,67 +19,74 @@ if TYPE_CHECKING:
 _MARK = "phytomer_instancer"
 
 
-def _library(name: str, meshed: "PlantMesh", materials: Sequence[Any], draft: Draft) -> bpy.types.Collection:
-    library, digits = draft.add(bpy.data.collections.new(f"{name} substructures")), len(str(len(meshed.pieces)))
-    for number, piece in enumerate(meshed.pieces[1:], 1):
-        # Geometry Nodes numbers the children of a collection in the order of their names.
-        label = f"{name} {number:0{digits}} ({meshed.physiological_age[number]}:{meshed.chronological_age[number]})"
-        mesh = draft.add(bpy.data.meshes.new(label))
-        fill_surface(mesh, piece, materials)
-        collection = draft.add(bpy.data.collections.new(label))
-        collection.objects.link(draft.add(bpy.data.objects.new(label, mesh)))
+def _library(name: str, meshes: Sequence[bpy.types.Mesh], draft: Draft) -> bpy.types.Collection:
+    library = draft.add(bpy.data.collections.new(f"{name} substructures"))
+    for mesh in meshes:
+        collection = draft.add(bpy.data.collections.new(mesh.name))
+        collection.objects.link(draft.add(bpy.data.objects.new(mesh.name, mesh)))
         library.children.link(collection)
     return library
 
 
-def _wire(group: bpy.types.NodeTree, library: bpy.types.Collection, points: bpy.types.Object) -> None:
-    for direction in ("INPUT", "OUTPUT"):
-        group.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
-    nodes = Nodes(group)
+def instancer_of(name: str, meshes: Sequence[Any], piece: Array, matrices: Array, draft: Draft) -> bpy.types.NodeTree:
+    """A node group that adds instances to a mesh. Geometry Nodes numbers `meshes` in the order of their names."""
+    fill_points(points := draft.add(bpy.data.meshes.new(f"{name} placements")), piece, matrices)
+    nodes, holder = new_group(f"{name} instancer", _MARK, draft), draft.add(bpy.data.objects.new(points.name, points))
     inputs = {
-        "Points": nodes.add("GeometryNodeObjectInfo", {"Object": points}).outputs["Geometry"],
-        "Instance": nodes.add("GeometryNodeCollectionInfo", {"Collection": library, "Separate Children": True}),
+        "Points": nodes.add("GeometryNodeObjectInfo", {"Object": holder}).outputs["Geometry"],
+        "Instance": nodes.add(
+            "GeometryNodeCollectionInfo", {"Collection": _library(name, meshes, draft), "Separate Children": True}
+        ),
         "Pick Instance": True,
-        "Instance Index": nodes.add("GeometryNodeInputNamedAttribute", {"Name": PIECE}, data_type="INT"),
+        "Instance Index": nodes.attribute(PIECE, "INT"),
     }
     shoots = nodes.add("GeometryNodeInstanceOnPoints", inputs)
-    matrix = nodes.add("GeometryNodeInputNamedAttribute", {"Name": MATRIX}, data_type="FLOAT4X4")
-    placed = nodes.add("GeometryNodeSetInstanceTransform", {"Instances": shoots, "Transform": matrix})
+    placed = nodes.add(
+        "GeometryNodeSetInstanceTransform", {"Instances": shoots, "Transform": nodes.attribute(MATRIX, "FLOAT4X4")}
+    )
     bare = nodes.add("GeometryNodeRemoveAttribute", {"Geometry": placed, "Name": MATRIX})
     bare = nodes.add("GeometryNodeRemoveAttribute", {"Geometry": bare, "Name": PIECE})
-    whole = nodes.add("GeometryNodeJoinGeometry", {0: bare})
-    group.links.new(nodes.add("NodeGroupInput").outputs[0], whole.inputs[0])
-    nodes.add("NodeGroupOutput", {0: whole})
+    nodes.add("NodeGroupOutput", {0: nodes.joined(bare, nodes.add("NodeGroupInput"))})
+    return nodes.tree
 
 
 def new_instancer(name: str, meshed: "PlantMesh", materials: Sequence[Any], draft: Draft) -> Any:
-    """The node group that adds a plant's instances to its own mesh, or None if it has none."""
+    """That of a plant, or None if it has no instances."""
+    meshes, digits = [], len(str(len(meshed.pieces)))
     if not len(meshed.piece):
         return None
-    points = draft.add(bpy.data.meshes.new(f"{name} placements"))
-    fill_points(points, meshed.piece - 1, meshed.matrices)
-    group = draft.add(bpy.data.node_groups.new(f"{name} instancer", "GeometryNodeTree"))
-    group[_MARK] = True
-    _wire(group, _library(name, meshed, materials, draft), draft.add(bpy.data.objects.new(points.name, points)))
-    return group
+    for number, piece in enumerate(meshed.pieces[1:], 1):
+        label = f"{name} {number:0{digits}} ({meshed.physiological_age[number]}:{meshed.chronological_age[number]})"
+        meshes.append(draft.add(bpy.data.meshes.new(label)))
+        fill_surface(meshes[-1], piece, materials)
+    return instancer_of(name, meshes, meshed.piece - 1, meshed.matrices, draft)
 
 
 def modifier_of(plant: bpy.types.Object) -> Any:
-    """The modifier that holds a plant's instancer, whatever it has been renamed to, or None."""
-    groups = (each for each in plant.modifiers if each.type == "NODES" and each.node_group)
-    return next((each for each in groups if _MARK in each.node_group), None)
+    """The modifier that holds a plant's instancer, or None."""
+    return marked(plant, _MARK)
 
 
 def _source(group: bpy.types.NodeTree, kind: str) -> Any:
     return next((node.inputs[0].default_value for node in group.nodes if node.bl_idname == kind), None)
 
 
-def shoot_materials(plant: bpy.types.Object) -> list[Any] | None:
-    """The materials that a plant's instances have, if it has any."""
+def _shoots(plant: bpy.types.Object) -> Iterator[bpy.types.Object]:
     modifier = modifier_of(plant)
     library = modifier and _source(modifier.node_group, "GeometryNodeCollectionInfo")
-    shoots = library.children[0].objects if library and len(library.children) else ()
-    return [slot.material for slot in shoots[0].material_slots] if shoots else None
+    return (each for collection in (library.children if library else ()) for each in collection.objects)
+
+
+def shoot_materials(plant: bpy.types.Object) -> list[Any] | None:
+    """The materials that a plant's instances have, if it has any."""
+    return next(([slot.material for slot in shoot.material_slots] for shoot in _shoots(plant)), None)
+
+
+def meshes_of(plant: bpy.types.Object) -> tuple[Any, list[Any]]:
+    """The points at which a plant has instances, or None, and the meshes of those."""
+    modifier = modifier_of(plant)
+    points = modifier and _source(modifier.node_group, "GeometryNodeObjectInfo")
+    return points and points.data, [shoot.data for shoot in _shoots(plant) if shoot.type == "MESH"]
 
 
 def _held_alone(block: Any) -> Iterator[Any]:

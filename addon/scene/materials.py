@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 
+from ...core.colours import SHADES, channels, linear, shaded
 from ...core.plant.look import Look
 from ...core.plant.shapes import Paint
 from .drafts import Draft
@@ -26,13 +27,8 @@ _SHADERS = {"leaf": leaf_shader, "fruit": fruit_shader, "flower": flower_shader,
 _SHADERS |= {"petal": petal_shader}
 
 
-def channels(colour: str) -> list[float]:
-    """The sRGB channels of `#rrggbb`, from 0 to 1."""
-    return [byte / 255 for byte in bytes.fromhex(colour[1:])]
-
-
 def _linear(colour: str) -> tuple[float, ...]:
-    return (*(c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels(colour)), 1.0)
+    return (*linear(channels(colour)).tolist(), 1.0)
 
 
 def colour_of(material: Any) -> str:
@@ -88,10 +84,6 @@ def _material(name: str, wanted: dict[str, Any], current: Any, draft: Draft) -> 
     return changed
 
 
-def _shaded(colour: str, factor: float) -> str:
-    return "#" + bytes(min(255, round(255 * factor * channel)) for channel in channels(colour)).hex()
-
-
 def _wanted(kind: str, look: Look) -> dict[str, Any]:
     return {"kind": kind} | {key: getattr(getattr(look, kind), key) for key in _CONTROLS[kind]}
 
@@ -102,8 +94,7 @@ def _paint_material(name: str, paint: Paint, look: Look, current: Any, draft: Dr
     wanted = _wanted(paint.kind, look) if paint.kind in KINDS else {"kind": "plain", "colour": ""}
     if paint.kind == "flower":
         wanted = _wanted("leaf", look) | {"kind": "petal"}
-    shades = {"colour": 1.0, "twig_colour": 1.0, "second_colour": 1.18, "mark_colour": 0.5}
-    wanted |= {key: _shaded(paint.colour, factor) for key, factor in shades.items() if key in wanted}
+    wanted |= {key: shaded(paint.colour, factor) for key, factor in SHADES.items() if key in wanted}
     if current is not None and json.loads(current.get(_APPLIED, "{}")).get("kind") not in (None, wanted["kind"]):
         current = None
     return _material(f"{name} {paint.name}", wanted, current, draft)

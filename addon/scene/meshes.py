@@ -13,7 +13,8 @@ RADIUS, TINT = "wood_radius", "tint"
 PIECE, MATRIX = "phytomer_piece", "phytomer_matrix"
 
 
-def _put(mesh: bpy.types.Mesh, name: str, kind: str, domain: str, values: Array) -> None:
+def put(mesh: bpy.types.Mesh, name: str, kind: str, domain: str, values: Array) -> None:
+    """Set an attribute, which is made if it is missing."""
     attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
     attribute.data.foreach_set("vector" if kind in ("FLOAT_VECTOR", "FLOAT2") else "value", values.ravel())
 
@@ -29,22 +30,22 @@ def fill_surface(mesh: bpy.types.Mesh, source: Mesh, materials: Sequence[Any]) -
     mesh.loops.add(len(source.uv))
     mesh.polygons.add(len(source.face_start))
     mesh.polygons.foreach_set("loop_start", source.face_start)
-    _put(mesh, "position", "FLOAT_VECTOR", "POINT", source.position)
-    _put(mesh, ".edge_verts", "INT32_2D", "EDGE", source.edges)
-    _put(mesh, ".corner_vert", "INT", "CORNER", source.corner_vertex)
-    _put(mesh, ".corner_edge", "INT", "CORNER", source.corner_edge)
-    _put(mesh, "material_index", "INT", "FACE", source.material)
-    _put(mesh, "UVMap", "FLOAT2", "CORNER", source.uv)
-    _put(mesh, RADIUS, "FLOAT", "POINT", source.radius)
-    _put(mesh, TINT, "FLOAT", "POINT", source.tint)
+    put(mesh, "position", "FLOAT_VECTOR", "POINT", source.position)
+    put(mesh, ".edge_verts", "INT32_2D", "EDGE", source.edges)
+    put(mesh, ".corner_vert", "INT", "CORNER", source.corner_vertex)
+    put(mesh, ".corner_edge", "INT", "CORNER", source.corner_edge)
+    put(mesh, "material_index", "INT", "FACE", source.material)
+    put(mesh, "UVMap", "FLOAT2", "CORNER", source.uv)
+    put(mesh, RADIUS, "FLOAT", "POINT", source.radius)
+    put(mesh, TINT, "FLOAT", "POINT", source.tint)
     mesh.update()
 
 
 def fill_points(mesh: bpy.types.Mesh, piece: Array, matrices: Array) -> None:
     """Give an empty mesh one vertex for each instance."""
     mesh.vertices.add(len(piece))
-    _put(mesh, "position", "FLOAT_VECTOR", "POINT", matrices[:, :3, 3].astype(np.float32))
-    _put(mesh, PIECE, "INT", "POINT", piece.astype(np.int32))
+    put(mesh, "position", "FLOAT_VECTOR", "POINT", matrices[:, :3, 3].astype(np.float32))
+    put(mesh, PIECE, "INT", "POINT", piece.astype(np.int32))
     # Blender keeps a matrix column by column.
-    _put(mesh, MATRIX, "FLOAT4X4", "POINT", matrices.transpose(0, 2, 1).astype(np.float32, order="C"))
+    put(mesh, MATRIX, "FLOAT4X4", "POINT", matrices.transpose(0, 2, 1).astype(np.float32, order="C"))
     mesh.update()

@@ -39,6 +39,26 @@ class Nodes:
         """Arithmetic on vectors."""
         return self.add("ShaderNodeVectorMath", dict(enumerate(values)), operation=operation)
 
+    def scaled(self, vector: Any, factor: Any) -> Any:
+        """A vector times a number."""
+        return self.add("ShaderNodeVectorMath", {0: vector, 3: factor}, operation="SCALE")
+
+    def attribute(self, name: str, kind: str = "FLOAT") -> Any:
+        """One of the geometry's."""
+        return self.add("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
+
+    def stored(self, geometry: Any, name: str, value: Any, kind: str = "FLOAT", domain: str = "POINT") -> Any:
+        """Geometry with one more."""
+        inputs = {0: geometry, "Name": name, "Value": value}
+        return self.add("GeometryNodeStoreNamedAttribute", inputs, data_type=kind, domain=domain)
+
+    def joined(self, *parts: Any) -> Any:
+        """The geometry of several nodes as one."""
+        whole = self.add("GeometryNodeJoinGeometry")
+        for part in parts:
+            self.tree.links.new(part.outputs[0], whole.inputs[0])
+        return whole
+
     def ramp(self, value: Any, low: Any, high: Any, start: float = 0.0, end: float = 1.0) -> Any:
         """A smooth step from `start` to `end` as `value` goes from `low` to `high`."""
         inputs = dict(enumerate((value, low, high, start, end)))

@@ -11,7 +11,8 @@ from .drafts import Draft, drafting
 from .instancer import modifier_of, new_instancer, unused_parts
 from .materials import KINDS, materials_for, retire
 from .meshes import fill_surface
-from .nodes import Nodes
+from .modifiers import new_group
+from .wind import wind_modifier
 
 if TYPE_CHECKING:
     from ...core.mesh.meshing import PlantMesh
@@ -23,8 +24,13 @@ _PAINTS = "phytomer_paints"
 _LONGEST_NAME = 30  # bytes; Blender cuts names at 63, and the numbers that follow must survive
 
 
+def short_name(name: str) -> str:
+    """The start of the names of a plant's data."""
+    return name.encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore") or "Plant"
+
+
 def _new_data(plant: "Plant", meshed: "PlantMesh", own: list[Any], slots: list[Any], draft: Draft) -> tuple[Any, Any]:
-    name = plant.name.encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore") or "Plant"
+    name = short_name(plant.name)
     materials, first_own = materials_for(name, plant.look, plant.paints, slots, draft), len(KINDS) + len(plant.paints)
     materials[first_own:] = own or materials[first_own:]
     mesh = draft.add(bpy.data.meshes.new(name))
@@ -38,6 +44,8 @@ def _set_instancer(target: bpy.types.Object, group: Any) -> None:
     modifier = modifier_of(target)
     if modifier is None and group is not None:
         modifier = target.modifiers.new("Substructures", "NODES")
+        if wind := wind_modifier(target):
+            target.modifiers.move(len(target.modifiers) - 1, target.modifiers.find(wind.name))
     if group is not None:
         modifier.node_group = group
     elif modifier is not None:
@@ -114,14 +122,11 @@ def make_real(target: bpy.types.Object, vertices: float) -> None:
 
 def _realised(mesh: bpy.types.Mesh, instancer: bpy.types.NodeTree, scratch: Draft) -> bpy.types.Mesh:
     """Evaluated on a stand-in, so that the user's own modifiers are neither applied nor disturbed."""
-    group = scratch.add(bpy.data.node_groups.new("Realise", "GeometryNodeTree"))
-    for direction in ("INPUT", "OUTPUT"):
-        group.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
-    nodes = Nodes(group)
+    nodes = new_group("Realise", "phytomer_scratch", scratch)
     instanced = nodes.add("GeometryNodeGroup", {0: nodes.add("NodeGroupInput")}, node_tree=instancer)
     nodes.add("NodeGroupOutput", {0: nodes.add("GeometryNodeRealizeInstances", {0: instanced})})
     stand_in = scratch.add(bpy.data.objects.new("Realise", mesh))
-    stand_in.modifiers.new("Realise", "NODES").node_group = group
+    stand_in.modifiers.new("Realise", "NODES").node_group = nodes.tree
     bpy.context.scene.collection.objects.link(stand_in)
     graph = bpy.context.evaluated_depsgraph_get()
     return bpy.data.meshes.new_from_object(

@@ -14,15 +14,12 @@ from .instancer import new_instancer
 from .materials import materials_for, plain_material
 from .meshes import fill_surface
 from .nodes import Nodes
+from .plants import short_name
 from .polygons import new_mesh_object
 
 if TYPE_CHECKING:
     from ...core.stand.placing import Trees
     from ...core.stand.showing import Instanced
-
-
-def _short(name: str) -> str:
-    return name.encode(errors="replace")[:30].decode(errors="ignore") or "Plant"
 
 
 def new_stand(
@@ -32,13 +29,13 @@ def new_stand(
     from ...core.geometry.polygons import group
     from ...core.mesh.meshing import PlantMesh
 
-    name = _short(trees.name)
+    name = short_name(trees.name)
     if isinstance(shown, Polygons):
         return new_mesh_object(group([shown, *filter(None, [ground])]).moved(-zero), name, draft)
     materials, pieces = [plain_material(ground.colours[0] if ground else "#808080", draft)], []
     for plant, mesh in zip(shown.plants, shown.meshes, strict=True):
         pieces.append(mesh._replace(material=mesh.material + np.int32(len(materials))))
-        materials += materials_for(_short(plant.name), plant.look, plant.paints, [], draft)
+        materials += materials_for(short_name(plant.name), plant.look, plant.paints, [], draft)
     matrices, ages = shown.matrices.copy(), np.array([0, *(each.recipe.get("age", 0) for each in shown.plants)])
     matrices[:, :3, 3] -= zero
     data = draft.add(bpy.data.meshes.new(name))
@@ -52,7 +49,7 @@ def new_stand(
 
 def new_flipbook(name: str, frames: Sequence[Polygons], draft: Draft) -> bpy.types.Object:
     """An object, in no collection yet, that shows one mesh at each frame from 1 on, and then stays at the last."""
-    name = _short(name)
+    name = short_name(name)
     library = draft.add(bpy.data.collections.new(f"{name} steps"))
     for number, frame in enumerate(frames):
         step = new_mesh_object(frame, f"{name} {number:04}", draft)

@@ -1,27 +1,11 @@
 """The node trees of bark, leaves, fruit and flowers. Each setting of the species is a node with that setting's name."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
+from ...core.plant.look import PATTERNS, Pattern
 from .meshes import RADIUS, TINT
 from .nodes import Nodes
-
-
-class _Pattern(NamedTuple):
-    """Marks to a metre round the wood and along it, the width of a crack as a share of one, and its depth in metres."""
-
-    around: float
-    along: float
-    crack: float
-    depth: float
-
-
-_PATTERNS = {
-    "furrowed": _Pattern(24.0, 2.6, 0.32, 0.025),
-    "plated": _Pattern(13.0, 4.5, 0.14, 0.012),
-    "banded": _Pattern(6.0, 26.0, 0.0, 0.003),
-    "smooth": _Pattern(7.0, 9.0, 0.0, 0.002),
-    "ringed": _Pattern(1.2, 11.0, 0.16, 0.012),
-}
 
 
 def _finish(nodes: Nodes, surface: Any) -> None:
@@ -44,7 +28,7 @@ def _uv(nodes: Nodes) -> Any:
     return nodes.add("ShaderNodeSeparateXYZ", {0: nodes.add("ShaderNodeTexCoord").outputs["UV"]}).outputs
 
 
-def _bark_coordinates(nodes: Nodes, radius: Any, pattern: _Pattern) -> Any:
+def _bark_coordinates(nodes: Nodes, radius: Any, pattern: Pattern) -> Any:
     """The UVs rolled up again into a straight cylinder, so that marks follow each limb and have no seam."""
     u, v, _ = _uv(nodes)
     turn = nodes.math("DIVIDE", u, radius)
@@ -57,7 +41,7 @@ def _bark_coordinates(nodes: Nodes, radius: Any, pattern: _Pattern) -> Any:
 
 def bark_shader(nodes: Nodes, name: str) -> None:
     """Marked bark on thick wood that gives way to smooth twigs."""
-    pattern, radius = _PATTERNS[name], _attribute(nodes, RADIUS)
+    pattern, radius = PATTERNS[name], _attribute(nodes, RADIUS)
     place = _bark_coordinates(nodes, radius, pattern)
     grain, patches = (
         _noise(nodes, place, 1.6, 3),
@@ -93,14 +77,33 @@ def _varied(nodes: Nodes) -> Any:
     return nodes.mix(share, _colour(nodes, "colour"), _colour(nodes, "second_colour"))
 
 
+def _passing(nodes: Nodes, colour: Any, passed: Any) -> Any:
+    # Only what is not reflected can pass, or bright leaves would glow.
+    entering = nodes.mix(1.0, colour, nodes.mix(1.0, (1, 1, 1, 1), colour, "SUBTRACT"), "MULTIPLY")
+    return nodes.add("ShaderNodeBsdfTranslucent", {"Color": nodes.mix(1.0, entering, passed, "MULTIPLY")})
+
+
 def _finish_thin(nodes: Nodes, colour: Any, passed: tuple[float, ...], roughness: float) -> None:
     face = nodes.add(
         "ShaderNodeBsdfPrincipled", {"Base Color": colour, "Roughness": roughness, "Specular IOR Level": 0.3}
     )
-    # Only what is not reflected can pass, or bright leaves would glow.
-    entering = nodes.mix(1.0, colour, nodes.mix(1.0, (1, 1, 1, 1), colour, "SUBTRACT"), "MULTIPLY")
-    through = nodes.add("ShaderNodeBsdfTranslucent", {"Color": nodes.mix(1.0, entering, (*passed, 1), "MULTIPLY")})
-    _finish(nodes, nodes.add("ShaderNodeAddShader", {0: face, 1: through}))
+    _finish(nodes, nodes.add("ShaderNodeAddShader", {0: face, 1: _passing(nodes, colour, (*passed, 1))}))
+
+
+def textured_shader(nodes: Nodes, images: Mapping[str, Any], roughness: float, is_cut_out: bool, is_thin: bool) -> None:
+    """Images of colour and perhaps normals. A thin surface lets light through."""
+    colour = nodes.add("ShaderNodeTexImage", image=images["colour"])
+    inputs = {"Base Color": colour, "Roughness": roughness, "Specular IOR Level": 0.2}
+    if "normal" in images:
+        inputs["Normal"] = nodes.add(
+            "ShaderNodeNormalMap", {"Color": nodes.add("ShaderNodeTexImage", image=images["normal"])}
+        )
+    alpha = colour.outputs["Alpha"] if is_cut_out else 1.0
+    surface = nodes.add("ShaderNodeBsdfPrincipled", inputs | {"Alpha": alpha})
+    if is_thin:
+        passed = nodes.mix(alpha, (0, 0, 0, 1), (1, 1, 0.5, 1))
+        surface = nodes.add("ShaderNodeAddShader", {0: surface, 1: _passing(nodes, colour, passed)})
+    _finish(nodes, surface)
 
 
 def leaf_shader(nodes: Nodes) -> None:

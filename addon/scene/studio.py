@@ -44,7 +44,7 @@ def _add_camera(scene: bpy.types.Scene, points: Array, draft: Draft, pitch: floa
     points = points @ tilt.T
     low, high = points.min(axis=0), points.max(axis=0)
     size = max((high - low).max(), 0.001)
-    level = (low[2] + high[2]) / 2 if pitch else low[2] + 0.14 * size
+    level = (low[2] + high[2]) / 2 if pitch else low[2] + 0.14 * min(size, 2 * (high - low)[2] + 0.2 * size)
     eye, gap = np.array([(low[0] + high[0]) / 2, 0.0, level]), size
     for _ in range(12):
         eye[1] = low[1] - gap
@@ -97,14 +97,18 @@ def add_plain(scene: bpy.types.Scene, points: Array, level: float, draft: Draft)
     scene.collection.objects.link(draft.add(bpy.data.objects.new("Ground", mesh)))
 
 
-def set_up(scene: bpy.types.Scene, points: Array, picture: Picture, draft: Draft, pitch: float = 0.0) -> None:
-    """Frame and light the plants that these points span, for Cycles."""
+def set_up(
+    scene: bpy.types.Scene, points: Array, picture: Picture, draft: Draft, pitch: float = 0.0, is_wide: bool = False
+) -> None:
+    """Frame and light the plants that these points span, for Cycles. A wide picture is only as high as they need."""
     for each in (_add_camera(scene, points, draft, pitch), _add_daylight(scene, draft)):
         scene.collection.objects.link(each)
     render, cycles = scene.render, scene.cycles
     render.engine, render.resolution_percentage = "CYCLES", 100
     render.resolution_x = render.resolution_y = picture.pixels
+    if is_wide:
+        render.resolution_y = round(picture.pixels * min(1.0, 1.25 * np.ptp(points[:, 2]) / np.ptp(points[:, 0])))
     render.image_settings.file_format, render.image_settings.color_mode = "PNG", "RGB"
     cycles.samples, cycles.max_bounces, cycles.diffuse_bounces, cycles.filter_width = picture.samples, 4, 3, 1.2
-    cycles.use_denoising = True
+    cycles.use_denoising, cycles.transparent_max_bounces = True, 128
     scene.view_settings.view_transform = "Standard"

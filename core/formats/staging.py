@@ -9,6 +9,8 @@ from pathlib import Path
 
 from ..errors import PhytomerError
 
+_COMPANIONS = "companions"
+
 _drafting: set[Path] = set()
 
 
@@ -30,11 +32,26 @@ def check_writable(path: Path) -> None:
         raise PhytomerError(f"{path}: there is no folder {path.parent}; create it first")
 
 
+def made_folder(folder: Path) -> Path:
+    """The same folder, made if it is missing."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise PhytomerError(f"{folder}: cannot make this folder ({error.strerror}); choose another") from None
+    return folder
+
+
 def spare(sources: Sequence[str | Path], outputs: Sequence[Path]) -> None:
     """Refuse an output that would replace a file which it is made from, and which it cannot stand for."""
     for path in outputs:
         if os.path.exists(path) and any(os.path.exists(each) and os.path.samefile(each, path) for each in sources):
             raise PhytomerError(f"{path}: this would replace a file that is being read; choose another name")
+
+
+def companions_of(draft: Path) -> Path:
+    """A folder for files that are to lie beside an output. They are moved there just before it."""
+    (draft.parent / _COMPANIONS).mkdir(exist_ok=True)
+    return draft.parent / _COMPANIONS
 
 
 @contextlib.contextmanager
@@ -50,6 +67,8 @@ def staged(paths: Sequence[Path]) -> Iterator[list[Path]]:
         drafts = [folder / f"draft{path.suffix.lower()}" for folder, path in zip(folders, paths, strict=True)]
         yield drafts
         for draft, path in zip(drafts, paths, strict=True):
+            for each in list((draft.parent / _COMPANIONS).glob("*")):
+                os.replace(each, path.resolve().parent / each.name)
             os.replace(draft, path.resolve())
     except OSError as error:
         names = ", ".join(map(str, paths))

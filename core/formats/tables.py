@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -181,10 +182,12 @@ def number_in(cell: str, name: str) -> float:
 
 
 @kernel
-def _spell(values: Array, decimals: Array, text: Array) -> int:
+def _spell(values: Array, decimals: Array, opening: Array, closings: Array, text: Array) -> int:
     """Write rows of integers, each with a point before its last `decimals` digits. Returns the length."""
     end = 0
     for row in range(len(values)):
+        for letter in opening:
+            text[end], end = letter, end + 1
         for column in range(len(decimals)):
             number, places = abs(values[row, column]), decimals[column]
             while places > 0 and number % 10 == 0:
@@ -198,20 +201,27 @@ def _spell(values: Array, decimals: Array, text: Array) -> int:
             for digit in range(digits):
                 text[end - 1 - digit - (0 < places <= digit)] = ord("0") + number % 10
                 number //= 10
-            text[end] = ord(",") if column + 1 < len(decimals) else ord("\n")
+            text[end] = closings[column]
             end += 1
     return end
 
 
+def write_rows(file: BinaryIO, columns: Sequence[tuple[Array, int]], opening: bytes, closings: bytes) -> None:
+    """Write columns, each with its number of decimals. A row has an `opening`, and a byte after each number."""
+    decimals = np.array([places for _, places in columns], np.int64)
+    text = np.empty(_ROWS_AT_ONCE * (len(columns) * 24 + len(opening)), np.uint8)
+    marks = (np.frombuffer(each, np.uint8) for each in (opening, closings))
+    layout = (decimals, next(marks), next(marks))
+    for first in range(0, len(columns[0][0]), _ROWS_AT_ONCE):
+        block = np.column_stack([column[first : first + _ROWS_AT_ONCE] for column, _ in columns])
+        scaled = np.rint(block * 10.0**decimals)
+        if not np.abs(scaled).max() < _LARGEST:
+            raise PhytomerError(f"a value of {np.abs(block).max():g} is too large for a table; use .npz")
+        file.write(text[: _spell(scaled.astype(np.int64), *layout, text)].data)
+
+
 def write_table(path: Path, columns: Mapping[str, tuple[Array, int]]) -> None:
-    """Write columns, each with its number of decimals, as comma-separated UTF-8."""
-    decimals = np.array([places for _, places in columns.values()], np.int64)
-    text = np.empty(_ROWS_AT_ONCE * len(columns) * 24, np.uint8)
+    """The same under a header, as comma-separated UTF-8."""
     with path.open("wb") as file:
         file.write(f"{','.join(columns)}\n".encode())
-        for first in range(0, len(next(iter(columns.values()))[0]), _ROWS_AT_ONCE):
-            block = np.column_stack([column[first : first + _ROWS_AT_ONCE] for column, _ in columns.values()])
-            scaled = np.rint(block * 10.0**decimals)
-            if not np.abs(scaled).max() < _LARGEST:
-                raise PhytomerError(f"a value of {np.abs(block).max():g} is too large for a table; use .npz")
-            file.write(text[: _spell(scaled.astype(np.int64), decimals, text)].data)
+        write_rows(file, list(columns.values()), b"", b"," * (len(columns) - 1) + b"\n")

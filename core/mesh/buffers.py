@@ -16,11 +16,15 @@ VERTEX, EDGE, FACE, CORNER = range(4)
 
 
 class Mesh(NamedTuple):
-    """`radius` is that of the wood at a vertex; `tint` is a random number from 0 to 1 for each leaf and fruit."""
+    """`radius` is that of the wood at a vertex; `tint` is a random number from 0 to 1 for each leaf and fruit.
+
+    `source` is the row of a vertex's internode or, counted down from -1, that of its organ.
+    """
 
     position: Array
     radius: Array
     tint: Array
+    source: Array
     edges: Array
     face_start: Array
     material: Array
@@ -29,7 +33,7 @@ class Mesh(NamedTuple):
     uv: Array
 
 
-_DOMAINS = (VERTEX, VERTEX, VERTEX, EDGE, FACE, FACE, CORNER, CORNER, CORNER)
+_DOMAINS = (VERTEX, VERTEX, VERTEX, VERTEX, EDGE, FACE, FACE, CORNER, CORNER, CORNER)
 
 
 def blank_mesh(sizes: Array) -> Mesh:
@@ -39,6 +43,7 @@ def blank_mesh(sizes: Array) -> Mesh:
         np.empty((vertices, 3), np.float32),
         np.zeros(vertices, np.float32),
         np.zeros(vertices, np.float32),
+        np.empty(vertices, np.int32),
         np.empty((edges, 2), np.int32),
         np.empty(faces, np.int32),
         np.empty(faces, np.int32),
@@ -66,7 +71,8 @@ def from_polygons(source: Polygons, material: int) -> Mesh:
     )
     mesh = blank_mesh(np.array([count, len(pairs), len(source.part), len(here)]))
     edges = np.column_stack(np.divmod(pairs, count))
-    values = (source.points, 0, 0, edges, source.offsets[:-1], material + source.part, here, corner_edge, source.uv)
+    starts, materials = source.offsets[:-1], material + source.part
+    values = (source.points, 0, 0, -1, edges, starts, materials, here, corner_edge, source.uv)
     for column, value in zip(mesh, values, strict=True):
         column[:] = value
     return mesh

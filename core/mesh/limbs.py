@@ -64,6 +64,7 @@ def _stitched(mesh: Mesh, is_kept: Array, seams: Seams, materials: Array) -> Mes
         position=mesh.position.take(vertices, axis=0),
         radius=mesh.radius.take(vertices),
         tint=mesh.tint.take(vertices),
+        source=mesh.source.take(vertices),
         edges=new_vertex.take(edges.take(used_edges, axis=0)),
         face_start=starts,
         material=materials.take(corner_vertex.take(starts)),

@@ -28,13 +28,17 @@ _VERTICES_PER_INTERNODE = 1.5
 
 @dataclass(frozen=True)
 class PlantMesh:
-    """`pieces[0]` stands once, where it is. Instance `i` shows `pieces[piece[i]]` through `matrices[i]`."""
+    """`pieces[0]` stands once, where it is. Instance `i` shows `pieces[piece[i]]` through `matrices[i]`.
+
+    `plant` has a substructure for each piece, and the rows to which their vertices refer.
+    """
 
     pieces: list[Mesh]
     physiological_age: Array
     chronological_age: Array
     piece: Array
     matrices: Array
+    plant: Plant | None = None
 
     @property
     def real_vertices(self) -> int:
@@ -101,4 +105,4 @@ def meshing(plant: Plant) -> Work[PlantMesh]:
     pieces = merged(plant, _shared(plant, stamps))
     meshes = yield from _meshes(pieces, stamps)
     kinds = pieces.substructures
-    return PlantMesh(meshes, kinds.physiological_age, kinds.chronological_age, *instances_of(pieces))
+    return PlantMesh(meshes, kinds.physiological_age, kinds.chronological_age, *instances_of(pieces), pieces)

@@ -4,6 +4,8 @@ A mesh for every substructure would mean hundreds of thousands of instances, and
 vertices. So each substructure is either instanced or baked into those that bear it, whichever costs less.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Array, rows_of
@@ -36,6 +38,15 @@ def choose_shared(plant: Plant, own_vertices: Array) -> Array:
     return shared
 
 
+def nesting(plant: Plant) -> Iterator[tuple[Array, Array]]:
+    """Depth by depth: the row of each placement, and the place in the depth before of the one that holds it."""
+    nodes = np.zeros(1, np.int32)
+    while len(nodes):
+        rows = rows_of(plant.placement_offsets, nodes)
+        yield rows, np.repeat(np.arange(len(nodes)), np.diff(plant.placement_offsets)[nodes])
+        nodes = plant.placements.substructure[rows]
+
+
 def instances_of(plant: Plant) -> tuple[Array, Array]:
     """The substructure and the 4 x 4 matrix of every placement, however deep, in the frame of the whole.
 
@@ -44,9 +55,8 @@ def instances_of(plant: Plant) -> tuple[Array, Array]:
     placements = plant.placements
     local = np.zeros((len(placements.order), 4, 4))
     local[:, :3, :3], local[:, :3, 3], local[:, 3, 3] = placements.rotation, placements.position, 1
-    nodes, matrices = [np.zeros(1, np.int32)], [np.eye(4)[None]]
-    while len(nodes[-1]):
-        rows = rows_of(plant.placement_offsets, nodes[-1])
-        matrices.append(np.repeat(matrices[-1], np.diff(plant.placement_offsets)[nodes[-1]], axis=0) @ local[rows])
+    nodes, matrices = [], [np.eye(4)[None]]
+    for rows, holders in nesting(plant):
+        matrices.append(matrices[-1][holders] @ local[rows])
         nodes.append(placements.substructure[rows])
-    return np.concatenate(nodes[1:]), np.concatenate(matrices[1:])
+    return np.concatenate(nodes), np.concatenate(matrices[1:])

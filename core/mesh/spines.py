@@ -27,7 +27,7 @@ _STRAY_PER_METRE = 0.025
 _TAPER = 0.12  # change of radius that calls for a ring
 _STEP = 2.5  # ratio of radii at which an axis goes on in a new tube
 _MOST_EXTRA_SIDES = 2_000_000  # over three, summed over the internodes
-_FLARE_HEIGHT = 1.3  # radii over which the flare falls to 1/e
+FLARE_HEIGHT = 1.3  # radii over which the flare falls to 1/e
 _CLEARANCE = 1.7  # of a limb's radii, from its axis to the bark of its bearer
 _LONGEST_COLLAR = 10.0  # radii of the bearer
 
@@ -36,12 +36,13 @@ class Spines(NamedTuple):
     """Spine `s` has the rings from `offsets[s]` to `offsets[s + 1]`, and begins at internode `first[s]`.
 
     A limb with a collar leaves spine `bearer` near that one's ring `fork`. `flared` is the share of a ring's radius
-    that is root flare.
+    that is root flare, and `internode` the one on which the ring lies.
     """
 
     centre: Array
     radius: Array
     flared: Array
+    internode: Array
     offsets: Array
     first: Array
     bearer: Array
@@ -107,9 +108,9 @@ def _mark_forks(wood: Internodes, marks: _Marks, limbs: Array) -> None:
 
 
 @helper
-def _put_ring(spines: Spines, ring: int, centre: Vector, radius: float, flared: float) -> None:
+def _put_ring(spines: Spines, ring: int, row: int, centre: Vector, radius: float, flared: float) -> None:
     put_vector(spines.centre, ring, centre)
-    spines.radius[ring], spines.flared[ring] = radius, flared
+    spines.radius[ring], spines.flared[ring], spines.internode[ring] = radius, flared, row
 
 
 @helper
@@ -138,6 +139,7 @@ def _leave_bearer(wood: Internodes, marks: _Marks, row: int, spines: Spines, rin
                 _put_ring(
                     spines,
                     ring + number,
+                    integer(row if number else node),
                     blend(origin, 1 - along, clear, along),
                     radius * (1.2, 1.1, 1.06)[number],
                     0.0,
@@ -151,7 +153,7 @@ def _leave_bearer(wood: Internodes, marks: _Marks, row: int, spines: Spines, rin
 def _trace(wood: Internodes, marks: _Marks, row: int, flare: float, spines: Spines, spine: int, ring: int) -> int:
     """Add rings after `ring`, which is written. Returns the end of them."""
     last, last_radius, course = vector_at(spines.centre, ring), spines.radius[ring], ORIGIN
-    foot, height = last, _FLARE_HEIGHT * wood.start_radius[row] + 1e-12
+    foot, height = last, FLARE_HEIGHT * wood.start_radius[row] + 1e-12
     while row != _NONE:
         joint, after = vector_at(wood.end, row), marks.following[row]
         widening = 1 + flare * math.exp(-distance(joint, foot) / height) if flare else 1.0
@@ -168,7 +170,7 @@ def _trace(wood: Internodes, marks: _Marks, row: int, flare: float, spines: Spin
         if is_needed:
             ring += 1
             last, last_radius, course = joint, radius, ORIGIN
-            _put_ring(spines, ring, joint, radius, 1 - 1 / widening)
+            _put_ring(spines, ring, integer(row), joint, radius, 1 - 1 / widening)
         marks.spine[row], marks.ring[row] = spine, ring - spines.offsets[spine]
         row = after
     return ring + 1
@@ -194,6 +196,7 @@ def _trace_all(wood: Internodes, marks: _Marks, standing: int, flare: float, spi
             _put_ring(
                 spines,
                 first,
+                integer(row),
                 vector_at(wood.start, row),
                 wood.start_radius[row] * (1 + widening),
                 widening / (1 + widening),
@@ -252,7 +255,9 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
     rings = 2 * rows + (COLLAR_RINGS + 1) * (len(limbs) + 1)
     (radius, flared), (first, bearer, fork) = np.empty((2, rings)), np.empty((3, rows), np.int64)
     offsets, material = np.zeros(rows + 1, np.int64), np.zeros(0, np.int32)
-    spines = Spines(np.empty((rings, 3)), radius, flared, offsets, first, bearer, fork, material)
+    spines = Spines(
+        np.empty((rings, 3)), radius, flared, np.empty(rings, np.int32), offsets, first, bearer, fork, material
+    )
     count = _trace_all(wood, marks, standing, plant.look.bark.flare, spines)
     spines = spines._replace(
         offsets=spines.offsets[: count + 1],
@@ -271,8 +276,8 @@ def some_spines(spines: Spines, is_chosen: Array) -> Spines:
     """The chosen spines, which must include the bearers of any that have collars."""
     chosen = np.flatnonzero(is_chosen)
     rings, bearer = rows_of(spines.offsets, chosen), spines.bearer[chosen]
-    centre, radius, flared = (column.take(rings, axis=0) for column in (spines.centre, spines.radius, spines.flared))
+    centre, radius, flared, internode = (column.take(rings, axis=0) for column in spines[:4])
     bearer = np.where(bearer >= 0, (np.cumsum(is_chosen) - 1)[bearer], _NONE)
     offsets = offsets_of(np.diff(spines.offsets)[chosen])
     first, fork, material = (column[chosen] for column in (spines.first, spines.fork, spines.material))
-    return Spines(centre, radius, flared, offsets, first, bearer, fork, material)
+    return Spines(centre, radius, flared, internode, offsets, first, bearer, fork, material)

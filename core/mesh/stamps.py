@@ -115,7 +115,7 @@ def _stamp(
         for k in range(first[VERTEX], end[VERTEX]):
             point = (float(stamp.position[k, 0]), float(stamp.position[k, 1]), float(stamp.position[k, 2]))
             put_vector(mesh.position, vertex, step(position, turned(frame, point), organs.length[row]))
-            mesh.tint[vertex], mesh.radius[vertex] = tint, stamp.radius[k]
+            mesh.tint[vertex], mesh.radius[vertex], mesh.source[vertex] = tint, stamp.radius[k], -1 - row
             vertex += 1
         for k in range(first[EDGE], end[EDGE]):
             mesh.edges[edge, 0], mesh.edges[edge, 1] = stamp.edges[k, 0] + own_vertex, stamp.edges[k, 1] + own_vertex

@@ -42,10 +42,10 @@ def _put_vertices(spines: Spines, first: int, end: int, sides: int, circles: Arr
         for side in range(sides):
             outward = blend(frame[0], circles[sides, side, 0], frame[1], circles[sides, side, 1])
             put_vector(mesh.position, vertex, step(centre, outward, radius))
-            mesh.radius[vertex] = radius
+            mesh.radius[vertex], mesh.source[vertex] = radius, spines.internode[ring]
             vertex += 1
     put_vector(mesh.position, vertex, step(vector_at(spines.centre, end - 1), before, _tip(spines, end - 1)))
-    mesh.radius[vertex] = spines.radius[end - 1]
+    mesh.radius[vertex], mesh.source[vertex] = spines.radius[end - 1], spines.internode[end - 1]
 
 
 @helper

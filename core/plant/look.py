@@ -1,10 +1,29 @@
 """What a plant's organs and bark are like. A species declares these tables, and its plants carry them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..settings import Colour, Table, setting
 
 MOST_CYCLES = 10_000
+
+
+class Pattern(NamedTuple):
+    """Marks to a metre round the wood and along it, the width of a crack as a share of one, and its depth in metres."""
+
+    around: float
+    along: float
+    crack: float
+    depth: float
+
+
+PATTERNS = {
+    "furrowed": Pattern(24.0, 2.6, 0.32, 0.025),
+    "plated": Pattern(13.0, 4.5, 0.14, 0.012),
+    "banded": Pattern(6.0, 26.0, 0.0, 0.003),
+    "smooth": Pattern(7.0, 9.0, 0.0, 0.002),
+    "ringed": Pattern(1.2, 11.0, 0.16, 0.012),
+}
 
 
 @dataclass(frozen=True)
@@ -84,9 +103,7 @@ class Flower(Table):
 class Bark(Table):
     """The `[bark]` table."""
 
-    pattern: str = setting(
-        "furrowed", "Markings of the bark", choices=("furrowed", "plated", "banded", "smooth", "ringed")
-    )
+    pattern: str = setting("furrowed", "Markings of the bark", choices=tuple(PATTERNS))
     colour: Colour = setting("#6b5d4d", "Colour of trunk and limbs")
     mark_colour: Colour = setting("#2e261f", "Colour of the furrows, cracks or bands")
     twig_colour: Colour = setting("#54432f", "Colour of thin wood")

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import owners_of
+from ..arrays import Array, owners_of
 from .columns import STUB
 from .expansion import expand
 from .graph import Plant, flat_plant
@@ -15,8 +15,8 @@ from .topology import borne
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def lightened(plant: Plant, most_organs: int, most_internodes: int) -> Plant:
-    """A flat plant with about so many organs, enlarged to keep their area, and only its thickest wood."""
+def with_fewer_organs(plant: Plant, most_organs: int) -> tuple[Plant, Array]:
+    """A flat plant with about so many organs, and the number of the plant's organs for which each stands."""
     organs, copies = plant.organs, occurrences(plant)[owners_of(plant.organ_offsets)]
     is_few = organs.kind >= STUB
     share = min(1.0, most_organs / max(1.0, copies[~is_few].sum()))
@@ -25,8 +25,13 @@ def lightened(plant: Plant, most_organs: int, most_internodes: int) -> Plant:
     flat = expand(with_organs(plant, is_few | (np.arange(len(copies)) * _GOLDEN_RATIO % 1 < first)))
     is_few = flat.organs.kind >= STUB
     is_kept = is_few | (np.random.default_rng(0).random(len(is_few)) < share / first)
-    organs, wood = with_organs(flat, is_kept).organs, flat.internodes
-    gain = np.where(is_few[is_kept], 1, 1 / share)
+    return with_organs(flat, is_kept), np.where(is_few[is_kept], 1, 1 / share)
+
+
+def lightened(plant: Plant, most_organs: int, most_internodes: int) -> Plant:
+    """A flat plant with about so many organs, enlarged to keep their area, and only its thickest wood."""
+    flat, gain = with_fewer_organs(plant, most_organs)
+    organs, wood = flat.organs, flat.internodes
     organs = organs._replace(
         length=organs.length * np.sqrt(gain), area=organs.area * gain, internode=np.full(len(gain), -1)
     )

@@ -44,3 +44,17 @@ def summed_from_root(parent: Array, own: Array) -> Array:
     totals = own.astype(np.float64)
     _sum_up(parent.astype(np.int64), totals)
     return totals
+
+
+@kernel
+def _raise_down(parent: Array, most: Array) -> None:
+    for node in range(len(parent) - 1, -1, -1):
+        if parent[node] >= 0:
+            most[parent[node]] = max(most[parent[node]], most[node])
+
+
+def most_borne(parent: Array, own: Array) -> Array:
+    """The greatest value among each node and all that it bears."""
+    most = own.astype(np.float64)
+    _raise_down(parent.astype(np.int64), most)
+    return most

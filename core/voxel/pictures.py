@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..colours import srgb_bytes
 from ..compiled import in_parallel, kernel, streamed
 from ..errors import PhytomerError
 from ..picture import Picture
@@ -65,13 +66,6 @@ def _world(voxels: Voxels, view: View, camera: Camera, corner: Array, box: Array
     )
 
 
-def _as_bytes(light: Array) -> Array:
-    light = np.clip(light, 0, 1)
-    return np.asarray(
-        255 * np.where(light < 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055) + 0.5, np.uint8
-    )
-
-
 def picturing(voxels: Voxels, view: View, level: Level, picture: Picture) -> Work[Array]:
     """`cast_rays`, stage by stage."""
     yield "Setting up the rays"
@@ -103,12 +97,12 @@ def picturing(voxels: Voxels, view: View, level: Level, picture: Picture) -> Wor
             mode = {"transfer": TRANSFER, "isosurface": ISOSURFACE, "points": POINTS}[view.mode]
             cast(first, end, mode, world, medium, outside, lens, plot, rows)
         rows = np.mean([rows[i::fine, j::fine] for i in range(fine) for j in range(fine)], axis=0)
-        return rows if is_grey else _as_bytes(rows)
+        return rows if is_grey else srgb_bytes(rows)
 
     image = np.vstack((yield from streamed("Casting rays", strip, range(0, size, _ROWS_AT_ONCE))))
     if not is_grey:
         return image
-    return np.repeat(_as_bytes(image / (np.percentile(image[image > 0], 99.5) if image.any() else 1)), 3, axis=2)
+    return np.repeat(srgb_bytes(image / (np.percentile(image[image > 0], 99.5) if image.any() else 1)), 3, axis=2)
 
 
 def view_of(voxels: Voxels, changes: dict[str, Any]) -> View:

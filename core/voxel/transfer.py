@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import colours
 from ..arrays import Array
 from ..compiled import helper, in_parallel, inlined, integer, kernel
 from ..keyed import uniform
@@ -33,8 +34,7 @@ class Palette(NamedTuple):
 
 def linear(colour: str) -> Array:
     """An sRGB colour in linear light."""
-    shown = np.array(list(bytes.fromhex(colour[1:]))) / 255
-    return np.asarray(np.where(shown <= 0.04045, shown / 12.92, ((shown + 0.055) / 1.055) ** 2.4))
+    return colours.linear(colours.channels(colour))
 
 
 def surface_tones(wetness: Array) -> Array:

@@ -1,0 +1,149 @@
+"""Assets as Blender objects with their textures, and as FBX files."""
+
+import contextlib
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...core.arrays import Array
+from ...core.asset.model import WIND_SETS, Asset, Level, Material, Part, joined
+from ...core.errors import PhytomerError
+from ...core.motion.bones import FRAME_RATE
+from ...core.motion.options import Wind
+from .armatures import new_armature, put_skin
+from .drafts import Draft
+from .instancer import instancer_of
+from .meshes import put
+from .nodes import nodes_of
+from .shaders import textured_shader
+from .wind import put_sway, set_wind
+
+_GAP = 1.08  # widths from one level to the next
+
+
+def _material(source: Material, is_plain: bool, draft: Draft) -> bpy.types.Material:
+    images = {}
+    for role, texture in source.textures.items():
+        images[role] = image = draft.add(bpy.data.images.new(f"{source.name}_{role}", 1, 1))
+        image.pack(data=texture.png, data_len=len(texture.png))
+        image.source, image.filepath_raw, image.alpha_mode = "FILE", f"//{source.name}_{role}.png", "CHANNEL_PACKED"
+        image.colorspace_settings.is_data = role == "normal"
+    material = draft.add(bpy.data.materials.new(source.name))
+    material.diffuse_color = (*(source.colour.pixels[::4, ::4, :3].mean(axis=(0, 1)) / 255) ** 1.3, 1)
+    textured_shader(nodes_of(material), images, source.roughness, source.is_cut_out, source.is_thin and not is_plain)
+    return material
+
+
+def _mesh(name: str, parts: Sequence[Part], materials: Mapping[Material, Any], draft: Draft) -> bpy.types.Mesh:
+    mesh = draft.add(bpy.data.meshes.new(name))
+    if not parts:
+        return mesh
+    whole, counts = joined(parts), [len(part.triangles) for part in parts]
+    corners = whole.triangles.ravel()
+    mesh.vertices.add(len(whole.position))
+    mesh.loops.add(len(corners))
+    mesh.polygons.add(len(whole.triangles))
+    mesh.polygons.foreach_set("loop_start", np.arange(0, len(corners), 3, dtype=np.int32))
+    put(mesh, "position", "FLOAT_VECTOR", "POINT", whole.position)
+    put(mesh, ".corner_vert", "INT", "CORNER", corners)
+    put(mesh, "material_index", "INT", "FACE", np.repeat(np.arange(len(parts), dtype=np.int32), counts))
+    mesh.update(calc_edges=True)
+    put(mesh, "custom_normal", "FLOAT_VECTOR", "POINT", whole.normal)
+    put(mesh, "UVMap", "FLOAT2", "CORNER", whole.uv[corners])
+    for label, values in zip(WIND_SETS, () if whole.wind is None else whole.wind.transpose(1, 0, 2), strict=False):
+        put(mesh, label, "FLOAT2", "CORNER", values[corners])
+    mesh.uv_layers.active_index, mesh.uv_layers[0].active_render = 0, True
+    for part in parts:
+        mesh.materials.append(materials[part.material])
+    return mesh
+
+
+def _level(name: str, level: Level, materials: Mapping[Material, Any], draft: Draft) -> bpy.types.Object:
+    target = draft.add(bpy.data.objects.new(name, _mesh(name, level.parts, materials, draft)))
+    if level.shoots:
+        meshes = [
+            _mesh(f"{name} {number:05}", each.parts, materials, draft) for number, each in enumerate(level.shoots)
+        ]
+        piece = np.repeat(np.arange(len(meshes)), [len(each.matrices) for each in level.shoots])
+        group = instancer_of(name, meshes, piece, np.vstack([each.matrices for each in level.shoots]), draft)
+        target.modifiers.new("Substructures", "NODES").node_group = group
+    return target
+
+
+def new_levels(
+    asset: Asset, into: bpy.types.Collection, wind: Wind, draft: Draft, is_plain: bool = False
+) -> list[bpy.types.Object]:
+    """An object for each level, under one empty. Wind moves their armature if they have one, and otherwise them.
+
+    Exporters find the textures only of materials that are plain, and let no light through.
+    """
+    materials = {each: _material(each, is_plain, draft) for each in asset.materials}
+    top = holder = draft.add(bpy.data.objects.new(asset.name, None))
+    into.objects.link(holder)
+    if len(asset.levels) > 1:
+        holder["fbx_type"] = "LodGroup"
+    if asset.bones:
+        into.objects.link(top := new_armature(asset.name, asset.bones, draft))
+        holder.parent = top
+    top.matrix_basis = Matrix(asset.matrix.tolist())
+    targets = [_level(asset.name_of(level), level, materials, draft) for level in asset.levels]
+    for target, level in zip(targets, asset.levels, strict=True):
+        into.objects.link(target)
+        target.parent = holder
+        if asset.bones:
+            put_skin(target, top, joined(level.parts))
+        elif wind.wind:
+            sets = np.concatenate([part.wind for part in level.parts]).reshape(-1, 8)
+            put_sway(target.data, sets[:, 4:7], sets[:, 3:4] * (0, 1, 3), sets[:, 7])
+            set_wind(target, wind, draft)
+    return targets
+
+
+def set_in_a_row(assets: Sequence[Asset], objects: Sequence[Sequence[bpy.types.Object]]) -> Array:
+    """Move each level to the right of the one before. Returns points that span them."""
+    outlines = [each.outline() for each in assets]
+    width = _GAP * max(np.ptp(np.vstack(outlines)[:, 0]), 0.3 * np.ptp(np.vstack(outlines)[:, 2]))
+    for asset, targets in zip(assets, objects, strict=True):
+        for number, target in enumerate(targets):
+            target.location = asset.matrix[0, :3] * number * width
+    return np.vstack([np.add(each, (at * width, 0, 0)) for each in outlines for at in range(len(assets[0].levels))])
+
+
+@contextlib.contextmanager
+def _exactly_named(blocks: Sequence[Any]) -> Iterator[None]:
+    """Blocks of the user's give up their names for a while, since engines read `_LOD0` only at the end of a name."""
+    renamed = []
+    for block, holder in (
+        (each, bpy.data.objects if each.id_type == "OBJECT" else bpy.data.materials) for each in blocks
+    ):
+        wanted = re.sub(r"\.\d+$", "", block.name)
+        if wanted != block.name and (other := holder.get((wanted, None))):
+            renamed.append((other, wanted))
+            block.rename(wanted, mode="ALWAYS")
+    try:
+        yield
+    finally:
+        for other, name in reversed(renamed):
+            other.rename(name, mode="ALWAYS")
+
+
+def write_fbx(assets: Sequence[Asset], scene: bpy.types.Scene, path: Path, draft: Draft) -> None:
+    """Through Blender's exporter, from an empty scene, with the textures inside."""
+    if "fbx" not in dir(bpy.ops.export_scene):
+        raise PhytomerError("FBX needs Blender's add-on 'FBX format'; enable it in the preferences, or write .glb")
+    for asset in assets:
+        new_levels(asset, scene.collection, Wind(), draft, True)
+    frames = max(len(each.bones.turns) if each.bones else 0 for each in assets)
+    scene.render.fps, scene.frame_start, scene.frame_end = FRAME_RATE, 0, max(0, frames - 1)
+    named = [each for each in draft.blocks if each.id_type in ("OBJECT", "MATERIAL")]
+    with _exactly_named(named), bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+        bpy.ops.export_scene.fbx(
+            filepath=str(path), path_mode="COPY", embed_textures=True, apply_scale_options="FBX_SCALE_ALL",
+            mesh_smooth_type="FACE", use_mesh_modifiers=False, add_leaf_bones=False, bake_anim=frames > 0,
+            bake_anim_use_all_actions=False, bake_anim_use_nla_strips=False, bake_anim_simplify_factor=0.0,
+        )  # fmt: skip

@@ -1,0 +1,159 @@
+"""Wind as a Geometry Nodes modifier, which plays and renders without the add-on."""
+
+import functools
+import math
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.motion.options import Wind
+from ...core.motion.waves import LEAF_HERTZ, LEAF_SWING, LEAN, SHOOT_HERTZ, WAVES
+from ...core.settings import settings_of
+from .drafts import Draft
+from .instancer import meshes_of
+from .meshes import TINT, put
+from .modifiers import add_input, marked, new_group, set_input, value_of
+from .nodes import Nodes
+
+if TYPE_CHECKING:
+    from ...core.motion.sway import Swaying
+
+INPUTS = {"wind": "Strength", "wind_direction": "Direction", "flutter": "Flutter", "loop": "Loop"}
+
+_MARK = "phytomer_wind"
+_WEIGHTS, _PHASES, _LOOSENESS, _PIVOT, _SWING = (
+    f"wind_{each}" for each in ("weights", "phases", "looseness", "base", "swing")
+)
+_SMALL_LEAF = 0.15  # metres; beyond this a leaf heaves slowly
+_HEAVE_HERTZ, _HEAVE = 0.625, 0.07
+
+
+class _Wiring:
+    def __init__(self, nodes: Nodes) -> None:
+        self.nodes, self.given = nodes, nodes.add("NodeGroupInput").outputs
+        self._time = nodes.math(
+            "DIVIDE", nodes.add("GeometryNodeInputSceneTime").outputs["Seconds"], self.given["Loop"]
+        )
+        self._angle = nodes.math("RADIANS", self.given["Direction"])
+
+    def wave(self, hertz: float, phase: Any, lag: float = 0.0) -> Any:
+        """A whole number of them fits the loop."""
+        nodes = self.nodes
+        count = nodes.math("MAXIMUM", nodes.math("ROUND", nodes.math("MULTIPLY", self.given["Loop"], hertz)), 1)
+        angle = nodes.math("MULTIPLY", nodes.math("MULTIPLY_ADD", count, self._time, lag), math.tau)
+        return nodes.math("SINE", nodes.math("MULTIPLY_ADD", phase, math.tau, angle))
+
+    def blown(self, way: tuple[float, float, float]) -> Any:
+        """A vector of the wind's frame, turned and scaled as the wind is."""
+        turned = self.nodes.add("ShaderNodeVectorRotate", {"Vector": way, "Angle": self._angle}, rotation_type="Z_AXIS")
+        return self.nodes.scaled(turned, self.given["Strength"])
+
+    def offset(self) -> Any:
+        nodes, weights = self.nodes, self.nodes.attribute(_WEIGHTS, "FLOAT_VECTOR")
+        phases, tiers = (
+            nodes.add("ShaderNodeSeparateXYZ", {0: each}).outputs
+            for each in (nodes.attribute(_PHASES, "FLOAT_VECTOR"), weights)
+        )
+        total = nodes.scaled(self.blown((LEAN, 0, 0)), nodes.vector("DOT_PRODUCT", weights, (1, 1, 1)))
+        for wave in WAVES:
+            swing = nodes.math(
+                "MULTIPLY", tiers[wave.tier], self.wave(wave.hertz, phases[wave.tier] if wave.tier else 0, wave.lag)
+            )
+            total = nodes.vector("MULTIPLY_ADD", self.blown(wave.way), swing, total)
+        return total
+
+    def turn(self, pivot: Any) -> Any:
+        nodes, phase = self.nodes, self.nodes.vector("DOT_PRODUCT", pivot, (1.7, 2.3, 2.9))
+        ways = ((0.3, 0.8, 0.3), (0.5, 0, -0.5))
+        parts = (
+            nodes.scaled(self.blown(way), self.wave(hertz, phase)) for way, hertz in zip(ways, SHOOT_HERTZ, strict=True)
+        )
+        return nodes.scaled(nodes.vector("ADD", *parts), nodes.attribute(_SWING))
+
+    def flutter(self, position: Any) -> Any:
+        nodes, looseness = self.nodes, self.nodes.attribute(_LOOSENESS)
+        phase = nodes.math("ADD", nodes.attribute(TINT), nodes.vector("DOT_PRODUCT", position, (0.05, 0.07, 0.06)))
+        small = nodes.math("MINIMUM", looseness, _SMALL_LEAF)
+        large = nodes.math("SUBTRACT", looseness, small)
+        parts = (
+            nodes.scaled(way, nodes.math("MULTIPLY", reach, self.wave(hertz, phase)))
+            for way, reach, hertz in (
+                ((0.5 * LEAF_SWING, 0, LEAF_SWING), small, LEAF_HERTZ),
+                ((0, LEAF_SWING, 0), small, 0.7 * LEAF_HERTZ),
+                ((_HEAVE, _HEAVE / 2, _HEAVE), large, _HEAVE_HERTZ),
+            )
+        )
+        total = functools.reduce(functools.partial(nodes.vector, "ADD"), parts)
+        return nodes.scaled(total, nodes.math("MULTIPLY", self.given["Flutter"], self.given["Strength"]))
+
+
+def _new_group(draft: Draft) -> bpy.types.NodeTree:
+    nodes = new_group("Phytomer Wind", _MARK, draft)
+    for declared in settings_of(Wind):
+        add_input(nodes, INPUTS[declared.name], declared.help, declared.default, declared.low, declared.high)
+    wiring, position = _Wiring(nodes), nodes.add("GeometryNodeInputPosition")
+    # Unlike Set Position, this reaches the meshes inside the instances, each once.
+    inputs = {
+        "Geometry": wiring.given[0],
+        "Selection": nodes.math("GREATER_THAN", nodes.attribute(_LOOSENESS), 0),
+        "Name": "position",
+    }
+    moved = nodes.vector("ADD", position, wiring.flutter(position))
+    geometry = nodes.add("GeometryNodeStoreNamedAttribute", inputs | {"Value": moved}, data_type="FLOAT_VECTOR")
+    pivot = nodes.attribute(_PIVOT, "FLOAT_VECTOR")
+    geometry = nodes.add(
+        "GeometryNodeRotateInstances",
+        {0: geometry, "Rotation": wiring.turn(pivot), "Pivot Point": pivot, "Local Space": False},
+    )
+    nodes.add("NodeGroupOutput", {0: nodes.add("GeometryNodeSetPosition", {0: geometry, "Offset": wiring.offset()})})
+    return nodes.tree
+
+
+def wind_modifier(target: Any) -> Any:
+    """That of an object, or None."""
+    return marked(target, _MARK)
+
+
+def wind_of(target: bpy.types.Object) -> dict[str, float]:
+    """The settings of its modifier, if it has one."""
+    modifier = wind_modifier(target)
+    return {key: value_of(modifier, name) for key, name in INPUTS.items()} if modifier else {}
+
+
+def set_wind(target: bpy.types.Object, wind: Wind, draft: Draft) -> None:
+    """Give an object the modifier, if it has none, and these settings."""
+    if not (modifier := wind_modifier(target)):
+        group = next((each for each in bpy.data.node_groups if _MARK in each and not each.library), None)
+        modifier = target.modifiers.new("Wind", "NODES")
+        modifier.node_group = group or _new_group(draft)
+    for key, name in INPUTS.items():
+        set_input(modifier, name, getattr(wind, key))
+
+
+def put_sway(mesh: bpy.types.Mesh, weights: Array, phases: Array, looseness: Array) -> None:
+    """What the modifier reads of each vertex."""
+    for name, values in ((_WEIGHTS, weights), (_PHASES, phases), (_LOOSENESS, looseness)):
+        put(mesh, name, "FLOAT_VECTOR" if values.ndim > 1 else "FLOAT", "POINT", np.asarray(values, np.float32))
+    mesh.update()
+
+
+def takes(target: bpy.types.Object, swaying: "Swaying") -> bool:
+    """Whether an object's meshes are still those for which a sway was worked out."""
+    points, pieces = meshes_of(target)
+    counts = [len(mesh.vertices) for mesh in (target.data, *pieces)], len(points.vertices) if points else 0
+    return counts == (list(map(len, swaying.looseness)), len(swaying.swing))
+
+
+def put_swaying(target: bpy.types.Object, swaying: "Swaying") -> None:
+    """The same for a plant with its instances."""
+    points, pieces = meshes_of(target)
+    put_sway(target.data, swaying.own.weights, swaying.own.phases, swaying.looseness[0])
+    for mesh, looseness in zip(pieces, swaying.looseness[1:], strict=True):
+        put(mesh, _LOOSENESS, "FLOAT", "POINT", looseness)
+        mesh.update()
+    if points:
+        put(points, _PIVOT, "FLOAT_VECTOR", "POINT", swaying.shoot.pivot)
+        put(points, _SWING, "FLOAT", "POINT", swaying.swing)
+        put_sway(points, swaying.shoot.weights, swaying.shoot.phases, 0 * swaying.swing)

@@ -1,0 +1,1 @@
+"""Plants as assets for engines: triangles, textures, levels of detail and their files."""

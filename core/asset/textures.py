@@ -1,0 +1,146 @@
+"""The bark, leaves, fruit and flowers of a look as textures, after the node trees that Blender shows them with."""
+
+import itertools
+
+import numpy as np
+
+from ..arrays import Array
+from ..colours import channels, linear, srgb_bytes
+from ..geometry.leaves import blade
+from ..plant.look import PATTERNS, Bark, Flower, Fruit, Leaf, Pattern
+from .model import Material, Texture
+from .raster import Canvas
+
+TINTS = 4
+"""The texture of an organ has so many columns, from its first colour to its second."""
+
+_MARGIN = np.array([0.08, 0.1])  # of a column, round the unit square of an organ's UVs
+_COLUMN = 256, 128
+
+
+def smooth_step(value: Array, low: Array | float, high: Array | float) -> Array:
+    """From 0 to 1."""
+    share = np.clip((value - low) / (high - low + 1e-9), 0, 1)
+    return np.asarray(share * share * (3 - 2 * share))
+
+
+def _mixed(share: Array, first: str | Array, second: str | Array) -> Array:
+    low, high = (linear(channels(each)) if isinstance(each, str) else each for each in (first, second))
+    return np.asarray(low + share[..., None] * (high - low))
+
+
+def _noise(size: int, across: float, along: float, seed: int) -> Array:
+    """It repeats, has about so many features each way, and varies round a half as Blender's noise does."""
+    frequency = np.hypot(np.fft.fftfreq(size, along / size)[:, None], np.fft.rfftfreq(size, across / size))
+    spectrum = np.fft.rfft2(np.random.default_rng(seed).standard_normal((size, size))) / (1 + (1.6 * frequency) ** 2)
+    spectrum[0, 0] = 0
+    values = np.fft.irfft2(spectrum * np.exp(-((frequency / 6) ** 2)), (size, size))
+    return np.asarray(0.5 + 0.085 * values / values.std(), np.float32)
+
+
+def _from_cracks(size: int, pattern: Pattern) -> Array:
+    """The distance to the nearest wall, among cells that repeat."""
+    counts = [max(1, round(each)) for each in (pattern.around, pattern.along)]
+    seeds = np.random.default_rng(3).random((2, *counts), np.float32)
+    x, y = (
+        (place / size * count + 0.6 * _noise(size, 1.6 * counts[0], 1.6 * counts[1], count)).astype(np.float32)
+        for place, count in zip(np.ogrid[:size, :size][::-1], counts, strict=True)
+    )
+    (column, row), (nearest, second) = np.floor([x, y]).astype(np.int32), np.full((2, size, size), 9, np.float32)
+    for i, j in itertools.product((-1, 0, 1), repeat=2):
+        own = seeds[:, (column + i) % counts[0], (row + j) % counts[1]]
+        gap = np.hypot(column + i + own[0] - x, row + j + own[1] - y)
+        nearest, second = np.minimum(nearest, gap), np.minimum(second, np.maximum(nearest, gap))
+    return np.asarray((second - nearest) / 2)
+
+
+def normal_bytes(normals: Array) -> Array:
+    """Directions as a normal map has them."""
+    return np.asarray(np.rint(127.5 + 127.5 * normals / np.linalg.norm(normals, axis=-1, keepdims=True)), np.uint8)
+
+
+def _bumps(height: Array) -> Texture:
+    """`height` is in texels."""
+    right, down = ((np.roll(height, -1, axis) - np.roll(height, 1, axis)) / 2 for axis in (1, 0))
+    return Texture(normal_bytes(np.dstack([-right, down, np.ones_like(height)])))
+
+
+def bark_material(name: str, bark: Bark, size: int) -> Material:
+    """A tile whose side is `grain` metres."""
+    pattern = PATTERNS[bark.pattern]
+    grain, patches = _noise(size, 1.6 * pattern.around, 1.6 * pattern.along, 1), _noise(size, 3, 3, 2)
+    if pattern.crack:
+        ridge = smooth_step(_from_cracks(size, pattern), 0.0, 1.7 * pattern.crack * patches)
+    elif bark.pattern == "banded":
+        ridge = 1 - smooth_step(0.7 * patches + grain, 0.91, 1.01)
+    else:
+        ridge = smooth_step(grain + patches, 0.6, 1.2)
+    colour = (
+        _mixed(ridge, bark.mark_colour, bark.colour) * (0.65 + 0.5 * smooth_step(grain + patches, 0.6, 1.4))[..., None]
+    )
+    return Material(name, Texture(srgb_bytes(colour)), _bumps(0.5 * pattern.depth * size * (ridge + grain / 2)), 0.85)
+
+
+def twig_material(name: str, bark: Bark) -> Material:
+    """Smooth and a little mottled."""
+    shade = 0.65 + 0.5 * smooth_step(_noise(64, 12, 6, 4), 0.3, 0.7)
+    return Material(name, Texture(srgb_bytes(shade[..., None] * linear(channels(bark.twig_colour)))), None, 0.85)
+
+
+def plain_material(name: str, colour: str, is_thin: bool) -> Material:
+    """One colour."""
+    return Material(
+        name, Texture(np.tile(np.frombuffer(bytes.fromhex(colour[1:]), np.uint8), (4, 4, 1))), None, 0.6, is_thin
+    )
+
+
+def in_column(uv: Array, tint: Array) -> Array:
+    """Where the UVs of organs, with tints from 0 to 1, lie in their texture."""
+    own = np.clip(_MARGIN + uv * (1 - 2 * _MARGIN), 0.005, 0.995)
+    return np.column_stack([(own[:, 0] + np.rint(tint * (TINTS - 1))) / TINTS, own[:, 1]])
+
+
+def _columns() -> tuple[Array, Array, Array]:
+    """The inverse: the u, v and tint of each texel."""
+    rows, columns = np.mgrid[: _COLUMN[0], : TINTS * _COLUMN[1]]
+    places = (columns % _COLUMN[1] + 0.5) / _COLUMN[1], 1 - (rows + 0.5) / _COLUMN[0]
+    u, v = ((place - margin) / (1 - 2 * margin) for place, margin in zip(places, _MARGIN, strict=True))
+    return u, v, columns // _COLUMN[1] / (TINTS - 1)
+
+
+def _outline(leaf: Leaf) -> Array:
+    """Alpha that covers the blade with a little to spare, and the stalk's corner of the UVs."""
+    flat = blade(leaf.shape, leaf.width, leaf.fold, leaf.leaflet_curl if leaf.leaflets else leaf.curl, leaf.detail)
+    x, y = in_column(flat.triangulated().uv, np.zeros(1)).T
+    canvas = Canvas(*_COLUMN)
+    canvas.draw(np.column_stack([x * TINTS * _COLUMN[1], (1 - y) * _COLUMN[0], 0 * x]).reshape(-1, 3, 3), np.eye(3, 4))
+    near = [np.roll(canvas.hit >= 0, shift, (0, 1)) for shift in itertools.product(range(-3, 4), repeat=2)]
+    return np.tile(255 * np.any(near, axis=0), TINTS).astype(np.uint8)
+
+
+def leaf_material(name: str, leaf: Leaf, has_outline: bool) -> Material:
+    """Blades with paler veins. One of another outline than the look's is not cut out."""
+    u, v, tint = _columns()
+    aside = np.abs(u - 0.5)
+    from_vein = np.abs((v - 0.55 * aside + 0.075) % 0.15 - 0.075)
+    vein = 1 - smooth_step(np.minimum(aside, 1.5 * from_vein + 0.008), 0.004, 0.024)
+    # The back of a leaf is paler in Blender, and here both sides have the mean.
+    paling = (0.5 * vein + 0.1)[..., None] * (0.09, 0.11, 0.05)
+    pixels = srgb_bytes(_mixed(tint, leaf.colour, leaf.second_colour) + paling)
+    return Material(
+        name, Texture(np.dstack([pixels, _outline(leaf)]) if has_outline else pixels), _bumps(-0.5 * vein), 0.55, True
+    )
+
+
+def fruit_material(name: str, fruit: Fruit) -> Material:
+    """With patches of its second colour."""
+    tint = _columns()[2]
+    share = smooth_step(_noise(tint.shape[1], 12, 3, 5)[: len(tint)] + 0.25 * tint, 0.55, 0.85)
+    return Material(name, Texture(srgb_bytes(_mixed(share, fruit.colour, fruit.second_colour))), None, 0.45)
+
+
+def flower_material(name: str, flower: Flower) -> Material:
+    """Petals above the centre."""
+    _, v, tint = _columns()
+    colour = _mixed(smooth_step(v, 0.03, 0.12), flower.centre_colour, _mixed(tint, flower.colour, flower.second_colour))
+    return Material(name, Texture(srgb_bytes(colour)), None, 0.65, True)

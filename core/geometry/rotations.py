@@ -1,0 +1,15 @@
+"""Rotations as quaternions."""
+
+import numpy as np
+
+from ..arrays import Array
+
+
+def quaternions_of(matrices: Array) -> Array:
+    """Rows of (x, y, z, w) for 3 by 3 rotations. Each comes from the largest row of its own outer product."""
+    trace, turned = np.trace(matrices, axis1=1, axis2=2), matrices.transpose(0, 2, 1)
+    outer = np.empty((len(matrices), 4, 4))
+    outer[:, :3, :3], outer[:, 3, 3] = matrices + turned + (1 - trace)[:, None, None] * np.eye(3), 1 + trace
+    outer[:, 3, :3] = outer[:, :3, 3] = (matrices - turned)[:, (2, 0, 1), (1, 2, 0)]
+    rows = outer[np.arange(len(outer)), np.argmax(outer.diagonal(axis1=1, axis2=2), axis=1)]
+    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))

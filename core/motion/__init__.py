@@ -1,0 +1,1 @@
+"""Plants in motion: wind, armatures and growth."""

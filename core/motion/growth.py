@@ -1,0 +1,105 @@
+"""The life of a plant as stages between some of its ages."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..automaton.request import Request
+from ..automaton.species_file import parse_species
+from ..errors import TooBigError
+from ..growing import growing
+from ..mesh.buffers import Mesh, split
+from ..mesh.stamps import OF_THE_ORGAN, stamps_of
+from ..physiology.environment import Environment
+from ..plant.columns import Internodes, Organs, blank
+from ..plant.expansion import expand
+from ..plant.graph import Plant
+from ..plant.youth import younger
+from ..progress import Stage, Work, finish
+from ..settings import from_mapping
+from .stages import Foliage, Lines, Snapshot, snapshot_of, stage_between
+
+MOST_STAMPS = 5000
+
+_UNKNOWN_AGE = 20
+_STEP = 0.13  # of an age, to the next
+_NOTHING = Snapshot(blank(Internodes, 0), blank(Organs, 0), np.zeros((0, 3)))
+
+
+class Life(NamedTuple):
+    """Stage `s` leads from `ages[s]` to the next. The stamps of its foliage are `meshes`, with their materials."""
+
+    plant: Plant
+    ages: list[int]
+    stages: list[tuple[Lines, Foliage]]
+    meshes: list[Mesh]
+
+    def outline(self) -> Array:
+        """Points that span it in its site, at all ages."""
+        points = np.vstack([each for lines, foliage in self.stages for each in (lines.centre[1], foliage.position[1])])
+        reach = max(foliage.size.max(initial=0) for _, foliage in self.stages)
+        points = self.plant.in_site(points[:: 1 + len(points) // 50_000])
+        return np.vstack([points, np.add(points, (reach, 0, reach / 2)), points - (reach, 0, 0)])
+
+
+def _is_grown(plant: Plant) -> bool:
+    return "species" in plant.recipe and not plant.recipe.get("substructure")
+
+
+def key_ages(age: int) -> list[int]:
+    """From 0: every year at first, and then further apart as the plant changes less."""
+    ages = [age]
+    while ages[-1]:
+        ages.append(ages[-1] - max(1, round(_STEP * ages[-1])))
+    return ages[::-1]
+
+
+def _grown_to(plant: Plant, age: int) -> Sequence[Plant | None]:
+    """The plant, and those of its neighbours that are sown by then."""
+    recipe, site, sown = plant.recipe, None, list[int]()
+    if "environment" in recipe:
+        site = from_mapping(Environment, recipe["environment"])
+        sown = [at for at, each in enumerate(site.neighbour[: len(plant.neighbours)]) if age + each.head_start >= 1]
+        others = (dataclasses.replace(site.neighbour[at], seed=plant.neighbours[at].recipe["seed"]) for at in sown)
+        site = dataclasses.replace(site, neighbour=tuple(others))
+    request = Request(age, recipe["seed"], recipe["engine"], recipe["season"])
+    first = finish(growing(parse_species(recipe["species"], plant.name), request, site))
+    return [first, *map(dict(zip(sown, first.neighbours, strict=True)).get, range(len(plant.neighbours)))]
+
+
+def _with_meshes(plant: Plant, ages: list[int], stages: list[tuple[Lines, Foliage]]) -> Life:
+    keys, stamps = [each.stamp.astype(np.int64) << 20 | each.material for _, each in stages], stamps_of(plant)
+    used, every = np.unique(np.concatenate(keys)), split(stamps.mesh, stamps.offsets)
+    if len(used) > MOST_STAMPS:
+        raise TooBigError(
+            f"{plant.name} has {len(used):,} different surfaces, and at most {MOST_STAMPS:,} can be animated"
+        )
+    pairs = ((every[key >> 20], key % (1 << 20)) for key in used.tolist())
+    meshes = [
+        mesh._replace(material=np.where(mesh.material == OF_THE_ORGAN, own, mesh.material)) for mesh, own in pairs
+    ]
+    renumbered = [
+        (lines, each._replace(stamp=np.searchsorted(used, key)))
+        for (lines, each), key in zip(stages, keys, strict=True)
+    ]
+    return Life(plant, ages, renumbered, meshes)
+
+
+def living(plant: Plant, most_organs: int) -> Work[list[Life]]:
+    """Those of a plant and its neighbours. A species is grown again to each age, and any other plant is cut back."""
+    members = (plant, *plant.neighbours)
+    age = plant.recipe["age"] if _is_grown(plant) else int(plant.substructures.chronological_age[0]) or _UNKNOWN_AGE
+    ages, flats = key_ages(age), [] if _is_grown(plant) else list(map(expand, members))
+    stamps, stages = list(map(stamps_of, members)), [list[tuple[Lines, Foliage]]() for _ in members]
+    before = [_NOTHING] * len(members)
+    for own in ages[1:]:
+        yield Stage(f"Growing to {own}", (own - 1) / age)
+        plants = members if own == age else [younger(each, own / age) for each in flats] or _grown_to(plant, own)
+        after = [snapshot_of(each, most_organs) if each else _NOTHING for each in plants]
+        for each, first, last, stamp in zip(stages, before, after, stamps, strict=True):
+            each.append(stage_between(first, last, stamp, each[-1][1].tint if each else np.zeros(0)))
+        before = after
+    return [_with_meshes(member, ages, each) for member, each in zip(members, stages, strict=True)]
