@@ -13,10 +13,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .addon.batches.running import batch
     from .addon.saving import convert, save
     from .core.automaton.counting import Counts, count
     from .core.automaton.species import Axis, Biomass, Expansion, Metamers, Response, Species, Vigour
     from .core.automaton.species_file import load_species, save_species
+    from .core.batch.settings import Batch
     from .core.crown.building import crown
     from .core.crown.fits import Fit, fit
     from .core.crown.foliage import foliage, fractal_foliage
@@ -66,6 +68,7 @@ __all__ = [
     "AgeClass",
     "Axis",
     "Bark",
+    "Batch",
     "Biomass",
     "Conditions",
     "Counts",
@@ -111,6 +114,7 @@ __all__ = [
     "Voxels",
     "Year",
     "at_scale",
+    "batch",
     "branch_system",
     "cast_rays",
     "cells",
@@ -205,6 +209,8 @@ _HOMES = {
     "core.tissue.division": ("divide",),
     "core.tissue.growing": ("develop", "tissue"),
     "core.tissue.meshing": ("tissue_mesh",),
+    "addon.batches.running": ("batch",),
+    "core.batch.settings": ("Batch",),
 }
 
 

@@ -14,7 +14,7 @@ from ..core.settings import Setting, Table, settings_of
 Update = Callable[[Any, Any], None]
 
 _LARGEST = 2**31 - 1
-_FILES = ("file", "table", "climate")
+_PATHS = {"file": "FILE_PATH", "table": "FILE_PATH", "climate": "FILE_PATH", "library": "DIR_PATH"}
 
 
 def label_of(name: str) -> str:
@@ -60,8 +60,8 @@ def property_of(declared: Setting, **more: Any) -> Any:
         # Files store the number, so it must not depend on the order of the choices.
         items = [(each, label_of(each), "", zlib.crc32(each.encode()) >> 9) for each in declared.choices]
         return bpy.props.EnumProperty(**common | {"items": items} | more)
-    if declared.name in _FILES:
-        common["subtype"] = "FILE_PATH"
+    if declared.name in _PATHS:
+        common["subtype"] = _PATHS[declared.name]
         common["options"] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
     return (bpy.props.BoolProperty if declared.kind == "bool" else bpy.props.StringProperty)(**common | more)
 

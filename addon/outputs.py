@@ -44,10 +44,16 @@ def check_outputs(
     for path in cycles:
         cycles_format(path)
     check_apart(paths, [*others, *cycles])
+    check_settings(paths, production)
+    for path in paths:
+        check_writable(path)
+
+
+def check_settings(paths: Sequence[Path], production: Production) -> None:
+    """The part of that which does not look at the disk."""
     without = [each for each in PLANT_FORMATS if each not in BLENDER_FORMATS]
     for path in paths:
         extension_of(path, PLANT_FORMATS, "write")
-        check_writable(path)
         if _needs_blender(path):
             check_blender(path, without)
     if production.shelving.library:

@@ -113,13 +113,14 @@ def new_plants(
     return members
 
 
-def _collection() -> bpy.types.Collection:
+def active_collection() -> bpy.types.Collection:
+    """Where new objects go."""
     return bpy.context.collection if bpy.context.collection.is_editable else bpy.context.scene.collection
 
 
 def linked(target: bpy.types.Object) -> bpy.types.Object:
     """Put an object into the active collection."""
-    _collection().objects.link(target)
+    active_collection().objects.link(target)
     return target
 
 
@@ -137,7 +138,7 @@ def adding(plant: "Plant", with_site: bool = True, at: Sequence[float] | None = 
     """Add a plant at a place or at the 3D cursor, as the active object."""
     prepared = yield from preparing(plant)
     with drafting() as draft:
-        target = new_plants(prepared, _collection(), at or bpy.context.scene.cursor.location, draft, with_site)[0]
+        target = new_plants(prepared, active_collection(), at or bpy.context.scene.cursor.location, draft, with_site)[0]
     return activate(target)
 
 
@@ -178,10 +179,15 @@ def growing_again(target: bpy.types.Object, changed: Mapping[Any, Settings] | No
     return dataclasses.replace(first, neighbours=tuple(others))
 
 
+def place_of(target: bpy.types.Object) -> int:
+    """A plant's number in its group, from 0."""
+    return sites.members_of(target).index(target)
+
+
 def plant_of(target: bpy.types.Object) -> "Work[Plant]":
     """That which one object shows, in the object's own frame."""
     first = yield from whole_of(target)
-    plant = (first, *first.neighbours)[sites.members_of(target).index(target)]
+    plant = (first, *first.neighbours)[place_of(target)]
     return dataclasses.replace(plant, origin=(0.0, 0.0, 0.0), turn=0.0, neighbours=())
 
 

@@ -4,11 +4,13 @@ from typing import Any
 
 import bpy
 
+from ..core.asset.options import Export, Shelving
 from ..core.automaton.request import Request
 from ..core.automaton.species import Species
 from ..core.crown.settings import Fitting, Foliage
 from ..core.landscape.settings import Landscape
 from ..core.lsystem.options import Options
+from ..core.motion.options import Timelapse
 from ..core.physiology.environment import Conditions, Cut, Trim
 from ..core.plant.stand_ins import ORGANS
 from ..core.scan.options import Finish, Reading
@@ -195,6 +197,9 @@ class PHYTOMER_PG_next(bpy.types.PropertyGroup):
             name="Answer the Scene", description="Grow in the shade of the scene's meshes, and around them"
         ),
         "reading": _plain(Reading),
+        "export": _plain(Export),
+        "shelving": _plain(Shelving),
+        "timelapse": _plain(Timelapse),
         "foliage": _plain(Foliage),
         "fitting": _plain(Fitting),
         "leaf_length": bpy.props.FloatProperty(

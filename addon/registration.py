@@ -8,8 +8,21 @@ import bpy
 
 from ..core import cache
 from . import folders, properties, thumbnails, volume_files
-from .operators import crowns, editing, files, growing, lsystems, measuring, populations, scanning, tending, voxels
+from .operators import (
+    assets,
+    crowns,
+    editing,
+    files,
+    growing,
+    lsystems,
+    measuring,
+    populations,
+    scanning,
+    tending,
+    voxels,
+)
 from .ui import (
+    asset_panels,
     environment_panels,
     lsystem_panels,
     menus,
@@ -34,8 +47,10 @@ _CLASSES = tuple(
         crowns,
         measuring,
         populations,
+        assets,
         menus,
         panels,
+        asset_panels,
         scan_panels,
         voxel_panels,
         toolkit_panels,

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from ..core.asset.production import TABLES
 from ..core.automaton.request import Request
+from ..core.batch.settings import Running
 from ..core.crown.settings import Fitting
 from ..core.errors import PhytomerError, brief, suggest
 from ..core.landscape.settings import Landscape
@@ -166,6 +167,7 @@ def _commands() -> tuple[_Parser, dict[str, Any]]:
         "measure": "Measure the sizes, fractal dimension and light interception of a plant or a mesh",
         "stand": "Place a stand of trees that compete for room",
         "tissue": "Grow a tissue of dividing cells",
+        "batch": "Make the plants that a file lists, on all cores or on a cluster",
         "convert": "Read a plant and write it in other formats",
     }
     commands = {
@@ -192,6 +194,9 @@ def _commands() -> tuple[_Parser, dict[str, Any]]:
     for name in ("grow", "lsystem", "scan", "crown", "convert"):
         _add_outputs(commands[name])
     _add_toolkit(commands)
+    commands["batch"].add_argument("file", metavar="FILE", type=Path, help="A batch file")
+    commands["batch"].add_argument("--folder", type=Path, help="Folder for the outputs, in place of the file's")
+    _add_settings(commands["batch"], Running)
     _add_settings(commands["landscape"], Landscape, only=("seed", "season", "growth"))
     for name in ("voxelize", "landscape"):
         _add_voxels(commands[name])

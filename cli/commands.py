@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core.automaton import counting, species_file
 from ..core.automaton.request import Request, engine_for
+from ..core.batch.settings import Running
 from ..core.errors import PhytomerError
 from ..core.formats.staging import spare
 from ..core.formats.text import extension_of
@@ -135,6 +136,16 @@ def _convert(arguments: Namespace) -> Result:
     return deliver(making, arguments)
 
 
+def _batch(arguments: Namespace) -> Result:
+    running, watch = settings_from(Running, arguments), Stopwatch()
+    from ..addon.batches.running import batching
+
+    made = watch.run("batch", batching(arguments.file, arguments.folder, running))
+    return {key: value for key, value in made.items() if arguments.json or key != "results"} | {
+        "seconds": watch.seconds
+    }
+
+
 COMMANDS: dict[str, Callable[[Namespace], Result]] = {
     "presets": _presets,
     "grow": _grow,
@@ -144,5 +155,6 @@ COMMANDS: dict[str, Callable[[Namespace], Result]] = {
     "voxelize": voxelize,
     "landscape": landscape,
     "convert": _convert,
+    "batch": _batch,
     **{name: getattr(toolkit, name) for name in ("crown", "fit", "measure", "stand", "tissue")},
 }

@@ -11,7 +11,7 @@ from .arguments import parse
 from .commands import COMMANDS
 from .console import chatter_to_stderr, ending_on_signal
 
-BAD_INPUT, INTERRUPTED = 2, 130
+SOME_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def _plain(value: Any) -> str:
@@ -47,4 +47,4 @@ def main(words: Sequence[str] | None = None) -> int:
         print(f"phytomer: {error}", file=sys.stderr)
         return BAD_INPUT
     print(json.dumps(result) if arguments.json else _report(result), flush=True)
-    return 0
+    return SOME_FAILED if result.get("failed") else 0

@@ -22,6 +22,8 @@ def suggest(word: str, valid: Iterable[str], cutoff: float = 0.5) -> str:
     names = list(valid)
     by_lower_case = {name.lower(): name for name in names}
     nearest = [by_lower_case[each] for each in difflib.get_close_matches(word.lower(), by_lower_case, 1, cutoff)]
+    if not names:
+        return "check its spelling and its folder"
     return f"did you mean '{nearest[0]}'?" if nearest else f"use one of: {', '.join(names)}"
 
 

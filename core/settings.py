@@ -13,7 +13,21 @@ import numpy as np
 
 from .errors import PhytomerError, brief, suggest
 
-Kind = Literal["int", "float", "bool", "text", "choice", "colour", "numbers", "vector", "triangles", "table", "tables"]
+Kind = Literal[
+    "int",
+    "float",
+    "bool",
+    "text",
+    "choice",
+    "colour",
+    "numbers",
+    "integers",
+    "texts",
+    "vector",
+    "triangles",
+    "table",
+    "tables",
+]
 Colour = typing.NewType("Colour", str)
 """An sRGB colour written as `#rrggbb`."""
 
@@ -26,6 +40,8 @@ _SCALARS: dict[object, Kind] = {
     str: "text",
     Colour: "colour",
     tuple[float, ...]: "numbers",
+    tuple[int, ...]: "integers",
+    tuple[str, ...]: "texts",
     tuple[float, float, float]: "vector",
     Triangles: "triangles",
 }
@@ -93,7 +109,7 @@ def _declaration(field: "dataclasses.Field[Any]", hint: Any) -> Setting:
     base, optional = arguments[0] if arguments else hint, field.default is None
     kind: Kind
     if base in _SCALARS:
-        kind = "choice" if field.metadata.get("choices") else _SCALARS[base]
+        kind = "choice" if base is str and field.metadata.get("choices") else _SCALARS[base]
         return Setting(field.name, kind, field.default, optional=optional, **field.metadata)
     kind = "tables" if ... in arguments else "table"
     return Setting(field.name, kind, field.default, optional=optional, table=base, **field.metadata)
@@ -109,6 +125,8 @@ def checked(declared: Setting, value: Any) -> Any:
         return _text(declared, value)
     if declared.kind in ("numbers", "vector"):
         return _numbers(declared, value)
+    if declared.kind in ("integers", "texts"):
+        return _items(declared, value)
     if declared.kind == "triangles":
         return _triangles(declared, value)
     if declared.kind == "tables":
@@ -143,6 +161,13 @@ def _numbers(declared: Setting, value: Any) -> tuple[float, ...]:
         raise _wrong(declared, f"{wanted} from {declared.low:.10g} to {declared.high:.10g}", value) from None
 
 
+def _items(declared: Setting, value: Any) -> tuple[Any, ...]:
+    """One item alone stands for a list of it."""
+    kind: Kind = "int" if declared.kind == "integers" else "choice" if declared.choices else "text"
+    one = dataclasses.replace(declared, kind=kind)
+    return tuple(checked(one, item) for item in (value if isinstance(value, list | tuple | range) else [value]))
+
+
 def _triangles(declared: Setting, value: Any) -> Any:
     try:
         corners = np.array(getattr(value, "triangles", value), np.float64)
@@ -154,6 +179,8 @@ def _triangles(declared: Setting, value: Any) -> Any:
 
 
 def _text(declared: Setting, value: Any) -> str:
+    if type(value) is int and any(map(str.isdigit, declared.choices)):
+        value = str(value)
     if not isinstance(value, str):
         raise _wrong(declared, "text in quotes", value)
     if declared.kind == "text":

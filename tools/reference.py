@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from phytomer.core.automaton.species import Species
+from phytomer.core.batch.settings import Batch
 from phytomer.core.crown.settings import Crown
 from phytomer.core.landscape.settings import Landscape
 from phytomer.core.physiology.environment import Environment
@@ -20,6 +21,7 @@ _FILES: dict[str, type[Table]] = {
     "A crown file": Crown,
     "A stand file": Stand,
     "A tissue file": Culture,
+    "A batch file": Batch,
 }
 _OPENING = """# Settings
 
@@ -32,6 +34,7 @@ def _values(declared: Setting) -> str:
     if declared.kind in ("int", "float"):
         return f"{declared.low:.10g} to {declared.high:.10g} {declared.unit}".rstrip()
     words = {"bool": "true, false", "colour": "sRGB", "numbers": "list of numbers", "vector": "x, y, z"}
+    words |= {"integers": "list of whole numbers", "texts": "list of texts"}
     return ", ".join(declared.choices) or words.get(declared.kind, declared.kind)
 
 

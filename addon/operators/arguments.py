@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ...core.asset.production import TABLES, Production, production_of
 from ...core.settings import Setting, Table, settings_of
 from ..mirror import meant, property_of
+from ..scene.wind import wind_of
 
 _ANY = 2**31 - 1
 
@@ -29,6 +31,13 @@ def given_to(operator: Any, table: type[Table]) -> dict[str, Any]:
     given = operator.properties
     known = (each for each in settings_of(table) if each.table is None and each.name in given.bl_rna.properties)
     return {each.name: meant(each, getattr(given, each.name)) for each in known if given.is_property_set(each.name)}
+
+
+def production_given(operator: Any, target: Any = None, **defaults: Any) -> Production:
+    """From an operator's arguments, with the wind of any plant that has some and is not to be instanced or grown."""
+    given = defaults | {key: value for table in TABLES for key, value in given_to(operator, table).items()}
+    alone = production_of(given)
+    return alone if alone.export.has_instances or alone.timelapse.animate else production_of(wind_of(target) | given)
 
 
 def pass_on(call: Any, group: Any, *tables: type[Table]) -> None:

@@ -8,17 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
+from ...core.asset.options import FORMATS, Export
+from ...core.asset.production import SHOWN_FORMATS
 from ...core.automaton.request import Request
 from ...core.automaton.species_file import BUILT_IN, save_species
 from ...core.errors import PhytomerError, brief
 from ...core.formats.staging import spare
+from ...core.motion.options import Timelapse, Wind
 from ...core.mtg.options import Coding, Units
 from ...core.picture import Picture
 from ...core.presets import preset_name
 from ...core.progress import Work
-from .. import planting, sites, stored
+from .. import planting, stored
 from ..folders import path_of, species_named, user_folder
-from .arguments import arguments_of, given_to
+from .arguments import arguments_of, given_to, production_given
 from .staged import Staged, has_grown_plant
 
 if TYPE_CHECKING:
@@ -26,6 +29,8 @@ if TYPE_CHECKING:
 
 
 WARN_OF_OVERWRITING = bpy.props.BoolProperty(default=True, options={"HIDDEN"})
+
+_OF_OUTPUTS = arguments_of(Export, Wind, Timelapse, Picture)
 
 
 def browsing(pattern: str) -> dict[str, Any]:
@@ -55,10 +60,12 @@ class Browsing(Staged):
         return super().execute(context)
 
 
-def _saving(plant: "Plant", output: str) -> Work[None]:
+def _saving(plant: "Plant", output: str, operator: Any, target: Any = None) -> Work[None]:
     from ..outputs import saving
 
-    yield from saving(plant, [path_of(output)], Picture())
+    path, picture = path_of(output), Picture(**given_to(operator, Picture))
+    is_asset = path.suffix.lower() in (*FORMATS, *SHOWN_FORMATS)
+    yield from saving(plant, [path], picture, production=production_given(operator, target if is_asset else None))
 
 
 class PHYTOMER_OT_open_species(Browsing):
@@ -101,8 +108,9 @@ class PHYTOMER_OT_export_plant(Browsing):
     bl_idname = "phytomer.export_plant"
     bl_label = "Export Plant"
     __annotations__ = (
-        browsing("*.npz;*.csv;*.mtg;*.l;*.ply;*.vdb;*.blend;*.png;*.toml")
+        browsing("*.glb;*.gltf;*.usd*;*.fbx;*.obj;*.npz;*.csv;*.mtg;*.l;*.ply;*.vdb;*.blend;*.png;*.mp4;*.toml")
         | arguments_of(Coding, only=["dialect"])
+        | _OF_OUTPUTS
         | {"check_existing": WARN_OF_OVERWRITING}
     )
 
@@ -112,7 +120,13 @@ class PHYTOMER_OT_export_plant(Browsing):
         return stored.has_plant(context.object)
 
     def suggested_name(self, context: Any) -> str:
-        return f"{preset_name(context.object.name)}.npz"
+        is_asset = self.properties.is_property_set("lod")
+        return f"{preset_name(context.object.name)}.{'glb' if is_asset else 'npz'}"
+
+    def draw(self, _context: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        for name in ("lod", "bones", "instanced", "animate", "pixels", "samples", "dialect"):
+            self.layout.prop(self, name)
 
     def work(self, context: Any) -> Work[None]:
         target = context.object
@@ -121,7 +135,8 @@ class PHYTOMER_OT_export_plant(Browsing):
             return
         spare([path_of(target.phytomer.lsystem.model)], [path_of(self.filepath)])
         plant = yield from planting.whole_of(target)
-        yield from _saving(dataclasses.replace(plant, recipe={**plant.recipe, **given_to(self, Coding)}), self.filepath)
+        plant = dataclasses.replace(plant, recipe={**plant.recipe, **given_to(self, Coding)})
+        yield from _saving(plant, self.filepath, self, target)
         self.report({"INFO"}, f"Wrote {self.filepath}")
 
 
@@ -139,7 +154,7 @@ class PHYTOMER_OT_export_cycles(Browsing):
     def work(self, context: Any) -> Work[None]:
         from ...core.formats.cycles import cycles_format, save_cycles
 
-        path, place = path_of(self.filepath), sites.members_of(context.object).index(context.object)
+        path, place = path_of(self.filepath), planting.place_of(context.object)
         cycles_format(path)
         first = yield from planting.growing_again(context.object)
         save_cycles((first, *first.neighbours)[place], path)
@@ -155,16 +170,20 @@ class PHYTOMER_OT_convert(Staged):
             name="Plant", description="Any file that Import Plant reads", subtype="FILE_PATH"
         ),
         "output": bpy.props.StringProperty(
-            name="Output", description=".npz, .csv, .l, .blend or .png", subtype="FILE_PATH"
+            name="Output", description="Any file that Export Plant writes", subtype="FILE_PATH"
         ),
-    }
+    } | _OF_OUTPUTS
+
+    def draw(self, _context: Any) -> None:
+        for name in ("filepath", "output", "lod"):
+            self.layout.prop(self, name)
 
     def invoke(self, context: Any, _event: Any) -> set[str]:
         return set(context.window_manager.invoke_props_dialog(self, width=420))
 
     def work(self, _context: Any) -> Work[None]:
         plant = yield from planting.loading(path_of(self.filepath))
-        yield from _saving(plant, self.output)
+        yield from _saving(plant, self.output, self)
 
 
 class PHYTOMER_OT_save_preset(Staged):

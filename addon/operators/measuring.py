@@ -9,18 +9,13 @@ from ...core.formats.columns import write_columns
 from ...core.formats.staging import staged
 from ...core.measure.options import Measuring
 from ...core.progress import Work
-from .. import planting, stored, subjects
+from .. import planting, subjects
 from ..folders import path_of
 from ..formats import MEASURE_FORMATS, check_formats
 from ..scene.images import show_picture
 from .arguments import arguments_of, given_to
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
-from .staged import Staged
-
-
-def _has_plant(operator: Any, context: Any) -> bool:
-    operator.poll_message_set("Select a plant, in Object Mode")
-    return bool(context.mode == "OBJECT" and stored.has_plant(context.object))
+from .staged import Staged, has_plant
 
 
 def _measuring(operator: Any, context: Any) -> Work[Any]:
@@ -90,7 +85,7 @@ class PHYTOMER_OT_light_leaves(Staged):
     bl_idname = "phytomer.light_leaves"
     bl_label = "Light on Leaves"
     bl_options = {"UNDO"}
-    poll = classmethod(_has_plant)
+    poll = classmethod(has_plant)
 
     def work(self, context: Any) -> Work[None]:
         source = context.object
@@ -107,7 +102,7 @@ class PHYTOMER_OT_export_components(Browsing):
 
     bl_idname = "phytomer.export_components"
     bl_label = "Export Components"
-    poll = classmethod(_has_plant)
+    poll = classmethod(has_plant)
     __annotations__ = browsing("*.csv") | {
         "check_existing": WARN_OF_OVERWRITING,
         "scale": bpy.props.StringProperty(

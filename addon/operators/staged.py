@@ -19,6 +19,12 @@ def is_in_object_mode(operator: Any, context: Any) -> bool:
     return bool(context.mode == "OBJECT")
 
 
+def has_plant(operator: Any, context: Any) -> bool:
+    """The poll of operators that work on any plant that can be made again."""
+    operator.poll_message_set("Select a plant, in Object Mode")
+    return bool(context.mode == "OBJECT" and stored.has_plant(context.object))
+
+
 def has_grown_plant(operator: Any, context: Any) -> bool:
     """The poll of operators that work on the active plant's settings."""
     operator.poll_message_set("Select a grown plant in Object Mode")

@@ -104,14 +104,28 @@ def new_levels(
     return targets
 
 
+def _shift(target: bpy.types.Object, metres: float, turn: Array) -> None:
+    """An armature would swing a mesh that stood aside from it about the wrong points, so that is shifted afterwards."""
+    if not target.vertex_groups:
+        target.location = turn[0, :3] * metres
+    elif metres:
+        aside = target.modifiers.new("Aside", "DISPLACE")
+        aside.direction, aside.space, aside.mid_level, aside.strength = "X", "GLOBAL", 0, metres
+
+
 def set_in_a_row(assets: Sequence[Asset], objects: Sequence[Sequence[bpy.types.Object]]) -> Array:
     """Move each level to the right of the one before. Returns points that span them."""
-    outlines = [each.outline() for each in assets]
-    width = _GAP * max(np.ptp(np.vstack(outlines)[:, 0]), 0.3 * np.ptp(np.vstack(outlines)[:, 2]))
+    outlines, width = [each.outline() for each in assets], width_of(assets)
     for asset, targets in zip(assets, objects, strict=True):
         for number, target in enumerate(targets):
-            target.location = asset.matrix[0, :3] * number * width
+            _shift(target, number * width, asset.matrix)
     return np.vstack([np.add(each, (at * width, 0, 0)) for each in outlines for at in range(len(assets[0].levels))])
+
+
+def width_of(assets: Sequence[Asset]) -> float:
+    """The room that they need in a row."""
+    size = np.ptp(np.vstack([each.outline() for each in assets]), axis=0)
+    return float(_GAP * max(size[0], 0.3 * size[2]))
 
 
 @contextlib.contextmanager

@@ -53,10 +53,10 @@ class Nodes:
         return self.add("GeometryNodeStoreNamedAttribute", inputs, data_type=kind, domain=domain)
 
     def joined(self, *parts: Any) -> Any:
-        """The geometry of several nodes as one."""
+        """The geometry of several nodes or sockets as one."""
         whole = self.add("GeometryNodeJoinGeometry")
         for part in parts:
-            self.tree.links.new(part.outputs[0], whole.inputs[0])
+            self.tree.links.new(part.outputs[0] if isinstance(part, bpy.types.Node) else part, whole.inputs[0])
         return whole
 
     def ramp(self, value: Any, low: Any, high: Any, start: float = 0.0, end: float = 1.0) -> Any:

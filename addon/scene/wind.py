@@ -24,7 +24,7 @@ INPUTS = {"wind": "Strength", "wind_direction": "Direction", "flutter": "Flutter
 
 _MARK = "phytomer_wind"
 _WEIGHTS, _PHASES, _LOOSENESS, _PIVOT, _SWING = (
-    f"wind_{each}" for each in ("weights", "phases", "looseness", "base", "swing")
+    f"sway_{each}" for each in ("weights", "phases", "looseness", "base", "swing")
 )
 _SMALL_LEAF = 0.15  # metres; beyond this a leaf heaves slowly
 _HEAVE_HERTZ, _HEAVE = 0.625, 0.07
@@ -103,10 +103,9 @@ def _new_group(draft: Draft) -> bpy.types.NodeTree:
     moved = nodes.vector("ADD", position, wiring.flutter(position))
     geometry = nodes.add("GeometryNodeStoreNamedAttribute", inputs | {"Value": moved}, data_type="FLOAT_VECTOR")
     pivot = nodes.attribute(_PIVOT, "FLOAT_VECTOR")
-    geometry = nodes.add(
-        "GeometryNodeRotateInstances",
-        {0: geometry, "Rotation": wiring.turn(pivot), "Pivot Point": pivot, "Local Space": False},
-    )
+    parts = nodes.add("GeometryNodeSeparateComponents", {0: geometry}).outputs
+    turning = {0: parts["Instances"], "Rotation": wiring.turn(pivot), "Pivot Point": pivot, "Local Space": False}
+    geometry = nodes.joined(parts["Mesh"], nodes.add("GeometryNodeRotateInstances", turning))
     nodes.add("NodeGroupOutput", {0: nodes.add("GeometryNodeSetPosition", {0: geometry, "Offset": wiring.offset()})})
     return nodes.tree
 
@@ -126,8 +125,9 @@ def set_wind(target: bpy.types.Object, wind: Wind, draft: Draft) -> None:
     """Give an object the modifier, if it has none, and these settings."""
     if not (modifier := wind_modifier(target)):
         group = next((each for each in bpy.data.node_groups if _MARK in each and not each.library), None)
+        group = group or _new_group(draft)
         modifier = target.modifiers.new("Wind", "NODES")
-        modifier.node_group = group or _new_group(draft)
+        modifier.node_group = group
     for key, name in INPUTS.items():
         set_input(modifier, name, getattr(wind, key))
 

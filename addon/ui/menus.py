@@ -59,7 +59,7 @@ def _import_entry(menu: Any, _context: Any) -> None:
 
 
 def _export_entry(menu: Any, _context: Any) -> None:
-    menu.layout.operator("phytomer.export_plant", text="Phytomer Plant (.npz, .csv, .l, .toml)")
+    menu.layout.operator("phytomer.export_plant", text="Phytomer Plant (.glb, .usdz, .fbx, .obj, .npz…)")
 
 
 CLASSES = (PHYTOMER_MT_add, PHYTOMER_MT_species)

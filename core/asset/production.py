@@ -47,15 +47,12 @@ class Production(NamedTuple):
 
 
 def production_of(given: Mapping[str, Any]) -> Production:
-    """From the keys of all the tables. A level may be a number, and a library a path."""
+    """From the keys of all the tables. A library may be a path."""
     names = [[declared.name for declared in settings_of(table)] for table in TABLES]
     every = [name for own in names for name in own]
     for key in (key for key in given if key not in every):
         raise PhytomerError(f"a plant is not saved with {brief(key)}; {suggest(key, every)}")
-    plain = {
-        key: str(value) if key in ("lod", "library") and isinstance(value, int | Path) else value
-        for key, value in given.items()
-    }
+    plain = {key: str(value) if isinstance(value, Path) else value for key, value in given.items()}
     return Production._make(
         table(**{key: plain[key] for key in own if key in plain}) for table, own in zip(TABLES, names, strict=True)
     )

@@ -54,7 +54,7 @@ def load_settings(table: type[T], source: T | str | os.PathLike[str], presets: s
     kind = table.__name__
     if not isinstance(source, str | os.PathLike):
         raise PhytomerError(f"a {kind.lower()} is a preset's name, a path or a {kind}, not {brief(source)}")
-    path = find_preset(source, preset_files([PRESETS / presets]), ".toml")
+    path = find_preset(source, preset_files([PRESETS / presets] if presets else []), ".toml")
     extension_of(path, (".toml", ".txt"), f"read a {kind.lower()} from")
     read = parse_settings(table, read_text(path, MOST_BYTES), str(path), version)
     return dataclasses.replace(read, name=to_mapping(read).get("name", path.stem)), path.parent  # type: ignore[call-arg]

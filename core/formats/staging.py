@@ -20,6 +20,12 @@ def abandon() -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def abandon_those_of(process: int, folder: Path) -> None:
+    """Remove the drafts that a process left when it was killed."""
+    for each in folder.glob(f".phytomer-{process}-*"):
+        shutil.rmtree(each, ignore_errors=True)
+
+
 def check_writable(path: Path) -> None:
     """Refuse an output path before any work is spent on it."""
     try:
@@ -61,7 +67,7 @@ def staged(paths: Sequence[Path]) -> Iterator[list[Path]]:
     try:
         for path in paths:
             check_writable(path)
-            folders.append(Path(tempfile.mkdtemp(prefix=".phytomer-", dir=path.resolve().parent)))
+            folders.append(Path(tempfile.mkdtemp(prefix=f".phytomer-{os.getpid()}-", dir=path.resolve().parent)))
             _drafting.add(folders[-1])
         # A plain name, because Blender reads '#' in a file's name as a frame number.
         drafts = [folder / f"draft{path.suffix.lower()}" for folder, path in zip(folders, paths, strict=True)]

@@ -21,9 +21,7 @@ class Wind(Table):
 class Timelapse(Table):
     """Growth from the seed."""
 
-    animate: int | None = setting(
-        None, "Frames over which the plant grows from seed; left out, it stands still", 2, 100_000, label="Frames"
-    )
+    animate: int | None = setting(None, "Frames over which the plant grows from seed", 2, 100_000, label="Frames")
     growth_leaves: int = setting(
         100_000,
         "Most leaves that it shows at one age, enlarged to keep their area",

@@ -1,0 +1,1 @@
+"""Running batches: in this process, in others, or on a cluster."""

@@ -1,0 +1,36 @@
+"""A process that answers each job on its input with a row on its output, both as lines of JSON."""
+
+import json
+import os
+import queue
+import signal
+import sys
+import threading
+
+from ...core.batch.jobs import Job
+from ...core.formats.staging import abandon
+from ...core.progress import finish
+from ..formats import claim_session
+from .working import doing
+
+
+def _listen(lines: "queue.Queue[str]") -> None:
+    """The input ends when the batch does, however it does."""
+    for line in sys.stdin:
+        lines.put(line)
+    abandon()
+    os._exit(0)
+
+
+def _serve() -> None:
+    answers, lines = os.fdopen(os.dup(1), "w"), queue.Queue[str]()
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Blender's chatter
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    claim_session()
+    threading.Thread(target=_listen, args=(lines,), daemon=True).start()
+    while True:
+        print(json.dumps(finish(doing(Job(*json.loads(lines.get()))))), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    _serve()

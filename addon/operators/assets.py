@@ -1,0 +1,155 @@
+"""Operators that make assets of the active plant: levels of detail, wind, growth, a library's entry, and batches."""
+
+import os
+from typing import Any
+
+import bpy
+from mathutils import Matrix
+
+from ...core.asset.options import Export, Shelving
+from ...core.asset.production import TABLES, Production
+from ...core.batch.settings import Running
+from ...core.errors import PhytomerError
+from ...core.motion.options import Timelapse, Wind
+from ...core.picture import Picture
+from ...core.progress import Work
+from .. import planting
+from ..folders import path_of
+from ..scene import wind
+from ..scene.drafts import drafting
+from .arguments import arguments_of, given_to, production_given
+from .files import Browsing, browsing
+from .staged import Staged, has_plant
+
+
+class PHYTOMER_OT_add_levels(Staged):
+    """Add the active plant's levels of detail beside it, with baked textures and any armature"""
+
+    bl_idname = "phytomer.add_levels"
+    bl_label = "Add Levels"
+    bl_options = {"UNDO"}
+    poll = classmethod(has_plant)
+    __annotations__ = arguments_of(Export, Wind)
+
+    def work(self, context: Any) -> Work[None]:
+        source, asked = context.object, production_given(self, context.object, lod="game")
+        plant = yield from planting.plant_of(source)
+        from ...core.asset.making import making_assets
+        from ..scene.assets import new_levels, set_in_a_row, width_of
+
+        (asset,) = yield from making_assets(plant, asked.export, asked.wind)
+        yield "Building the scene"
+        with drafting() as draft:
+            targets = new_levels(asset, planting.active_collection(), asked.wind, draft)
+        set_in_a_row([asset], [targets])
+        top = targets[0].parent.parent or targets[0].parent
+        top.matrix_basis = source.matrix_world @ Matrix.Translation((width_of([asset]), 0, 0))
+        planting.activate(targets[0])
+        told = (f"LOD{each.number}: {each.triangles:,} triangles, {each.overlap:.0%} overlap" for each in asset.levels)
+        self.report({"INFO"}, "; ".join(told))
+
+
+class PHYTOMER_OT_add_wind(Staged):
+    """Make the active plant sway and flutter as the timeline plays"""
+
+    bl_idname = "phytomer.add_wind"
+    bl_label = "Add Wind"
+    bl_options = {"UNDO"}
+    poll = classmethod(has_plant)
+    __annotations__ = arguments_of(Wind)
+
+    def work(self, context: Any) -> Work[None]:
+        target = context.object
+        asked = Wind(**{"wind": 1.0} | wind.wind_of(target) | given_to(self, Wind))
+        (prepared,) = yield from planting.preparing((yield from planting.plant_of(target)))
+        with drafting() as draft:
+            yield from planting.blowing(target, prepared.meshed, asked, draft)
+
+
+class PHYTOMER_OT_remove_wind(bpy.types.Operator):
+    """Make the active plant stand still"""
+
+    bl_idname = "phytomer.remove_wind"
+    bl_label = "Remove Wind"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select a plant that has wind")
+        return bool(wind.wind_modifier(context.object) and context.object.is_editable)
+
+    def execute(self, context: Any) -> set[str]:
+        context.object.modifiers.remove(wind.wind_modifier(context.object))
+        return {"FINISHED"}
+
+
+class PHYTOMER_OT_animate_growth(Staged):
+    """Hide the active plant, and add one that grows from seed to it. Its Age has keyframes, and needs no add-on"""
+
+    bl_idname = "phytomer.animate_growth"
+    bl_label = "Animate Growth"
+    bl_options = {"UNDO"}
+    poll = classmethod(has_plant)
+    __annotations__ = arguments_of(Timelapse)
+
+    def work(self, context: Any) -> Work[None]:
+        source, scene, asked = context.object, context.scene, Timelapse(**given_to(self, Timelapse))
+        frames = scene.frame_start, scene.frame_start + (asked.animate or scene.frame_end - scene.frame_start + 1) - 1
+        plant, place = (yield from planting.whole_of(source)), planting.place_of(source)
+        from ...core.motion.growth import living
+        from ..scene.growth import new_growing_plant
+
+        life = (yield from living(plant, asked.growth_leaves))[place]
+        yield "Building the scene"
+        with drafting() as draft:
+            target = new_growing_plant(life, frames, [slot.material for slot in source.material_slots], draft)
+        target.matrix_world, source.hide_render = source.matrix_world, True
+        planting.activate(planting.linked(target))
+        source.hide_set(True)
+        scene.frame_set(frames[1])
+
+
+class PHYTOMER_OT_add_to_library(Staged):
+    """Write the active plant to an asset library, with a preview. Without a folder, to the first in the preferences"""
+
+    bl_idname = "phytomer.add_to_library"
+    bl_label = "Add to Library"
+    poll = classmethod(has_plant)
+    __annotations__ = arguments_of(*TABLES)
+
+    def work(self, context: Any) -> Work[None]:
+        from ..outputs import check_outputs, saving
+
+        known = [each.path for each in context.preferences.filepaths.asset_libraries if each.path]
+        if not (self.library or known):
+            raise PhytomerError("there is no asset library; choose a folder as the Library")
+        shelving = Shelving(os.fspath(path_of(self.library or known[0])), self.catalogue)
+        asked: Production = production_given(self, context.object)._replace(shelving=shelving)
+        check_outputs([], production=asked)
+        written = yield from saving((yield from planting.plant_of(context.object)), [], Picture(), production=asked)
+        self.report({"INFO"}, f"Wrote {written['asset']}")
+
+
+class PHYTOMER_OT_batch(Browsing):
+    """Make the plants that a batch file lists, one after another. The scene stays as it is"""
+
+    bl_idname = "phytomer.batch"
+    bl_label = "Run Batch"
+    __annotations__ = browsing("*.toml") | arguments_of(Running, only=["force"])
+
+    def work(self, _context: Any) -> Work[None]:
+        yield "Loading the compiler"
+        from ..batches.running import batching
+
+        made = yield from batching(path_of(self.filepath), None, Running(0, force=self.force))
+        self.report({"INFO"}, "{done} done, {skipped} skipped and {failed} failed; see {table}".format(**made))
+
+
+CLASSES = (
+    PHYTOMER_OT_add_levels,
+    PHYTOMER_OT_add_wind,
+    PHYTOMER_OT_remove_wind,
+    PHYTOMER_OT_animate_growth,
+    PHYTOMER_OT_add_to_library,
+    PHYTOMER_OT_batch,
+)

@@ -1,0 +1,62 @@
+"""The panels for wind and growth, and for levels of detail, exports and libraries."""
+
+from typing import Any
+
+from ...core.asset.options import Export, Shelving
+from ...core.motion.options import Timelapse
+from ..operators.arguments import pass_on
+from ..scene.growth import AGE, growth_modifier
+from ..scene.modifiers import input_of
+from ..scene.wind import INPUTS, wind_modifier
+from .panels import Sidebar, draw_props
+
+
+class PHYTOMER_PT_motion(Sidebar):
+    """Wind, and growth from the seed."""
+
+    bl_label = "Wind and Growth"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, timelapse = self.form(), context.window_manager.phytomer.timelapse
+        if growth := growth_modifier(context.object):
+            layout.use_property_decorate = True
+            layout.prop(*input_of(growth, AGE), text=AGE)
+            return
+        if wind := wind_modifier(context.object):
+            column = layout.column(align=True)
+            for name in INPUTS.values():
+                column.prop(*input_of(wind, name), text=name)
+        layout.operator("phytomer.remove_wind" if wind else "phytomer.add_wind", icon="FORCE_WIND")
+        column = layout.column(align=True)
+        column.prop(timelapse, "animate", text="Frames" if timelapse.animate > 1 else "Frames (all)")
+        column.prop(timelapse, "growth_leaves")
+        pass_on(layout.operator("phytomer.animate_growth", icon="TIME"), timelapse, Timelapse)
+
+
+class PHYTOMER_PT_assets(Sidebar):
+    """The active plant for engines and libraries."""
+
+    bl_label = "Assets"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, upcoming = self.form(), context.window_manager.phytomer
+        export, column = upcoming.export, layout.column(align=True)
+        column.prop(export, "lod")
+        if export.lod != "0":
+            column.prop(export, "budget", text="Triangles" if export.budget > 23 else "Triangles (usual)")
+            column.prop(export, "atlas")
+        draw_props(column, export, "bones", *["instanced"] * (export.lod in ("0", "all")))
+        row = layout.row(align=True)
+        calls = [row.operator("phytomer.add_levels"), row.operator("phytomer.export_plant", text="Export")]
+        draw_props(layout, upcoming.shelving, "library", "catalogue")
+        pass_on(call := layout.operator("phytomer.add_to_library", icon="ASSET_MANAGER"), upcoming.shelving, Shelving)
+        for each in (*calls, call):
+            pass_on(each, export, Export)
+            if export.lod == "0":
+                each.property_unset("budget")
+        layout.operator("phytomer.batch", text="Run Batch…", icon="FILEBROWSER")
+
+
+CLASSES = (PHYTOMER_PT_motion, PHYTOMER_PT_assets)

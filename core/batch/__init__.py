@@ -1,0 +1,1 @@
+"""Many plants from one file."""

@@ -1,0 +1,59 @@
+"""A batch file, and how to run it."""
+
+import dataclasses
+import os
+from dataclasses import dataclass
+
+from ..asset.options import Export, Shelving
+from ..formats.settings_file import beside, load_settings
+from ..motion.options import Timelapse, Wind
+from ..picture import Picture
+from ..plant.look import MOST_CYCLES
+from ..scan.options import Finish, Reading
+from ..settings import Table, setting
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class _Plants(Table):
+    name: str = setting("Batch", "Its name; left out, that of the file")
+    folder: str = setting("", "Folder for the outputs; left out, one of the batch's name beside the file")
+    formats: tuple[str, ...] = setting((), "Extensions to write for each plant, such as glb")
+    species: tuple[str, ...] = setting((), "Presets or species files")
+    ages: tuple[int, ...] = setting((), "Ages of each species; left out, its mature age", 1, MOST_CYCLES)
+    seeds: tuple[int, ...] = setting((1,), "Seeds at each age", 0, 2**31 - 1)
+    seasons: tuple[str, ...] = setting(
+        ("summer",), "Seasons of each seed", choices=("spring", "summer", "autumn", "bare")
+    )
+    scans: str = setting("", "Folder of point clouds to reconstruct")
+    reading: Reading = setting(Reading(), "How to read the clouds")
+    finish: Finish = setting(Finish(), "How to show the scanned trees")
+
+
+@dataclass(frozen=True)
+class Batch(Picture, Shelving, Timelapse, Wind, Export, _Plants):
+    """Plants to make, and the settings of all their outputs."""
+
+
+@dataclass(frozen=True)
+class Running(Table):
+    """Where the jobs of a batch run."""
+
+    workers: int | None = setting(None, "Processes; 0 works in this one; left out, one for each core", 0, 1024)
+    scheduler: str = setting("", "Address of a Dask scheduler to run on, such as tcp://127.0.0.1:8786")
+    force: bool = setting(False, "Do finished jobs again")
+
+
+def load_batch(source: Batch | str | os.PathLike[str]) -> Batch:
+    """With every path absolute, so that any process can follow it."""
+    batch, folder = load_settings(Batch, source, "", FORMAT)
+    home = folder.resolve()
+    own = "batch" if isinstance(source, Batch) else os.path.splitext(os.path.basename(source))[0]
+    return dataclasses.replace(
+        batch,
+        folder=str(home / (batch.folder or own)),
+        species=tuple(beside(home, each) for each in batch.species),
+        finish=dataclasses.replace(batch.finish, shoots=beside(home, batch.finish.shoots)),
+        **{key: str(home / path) for key in ("scans", "library") if (path := getattr(batch, key))},  # type: ignore[arg-type]
+    )

@@ -1,0 +1,65 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import phytomer
+from phytomer.core.mesh.meshing import meshing
+from phytomer.core.mesh.skeleton import skeleton_of
+from phytomer.core.motion.bones import Rig
+from phytomer.core.motion.growth import living
+from phytomer.core.motion.options import Wind
+from phytomer.core.motion.sway import Tiers
+from phytomer.core.plant.youth import younger
+from phytomer.core.progress import finish
+
+
+@pytest.fixture(scope="module")
+def skeleton():
+    return skeleton_of(finish(meshing(phytomer.grow("oak", age=22))))
+
+
+def test_a_fork_has_one_sway_from_both_its_sides(skeleton):
+    wood, tiers = skeleton.wood, Tiers(skeleton)
+    rows = np.flatnonzero(wood.parent >= 0)
+    own, below = tiers.at(rows, wood.start[rows]), tiers.at(wood.parent[rows], wood.end[wood.parent[rows]])
+    np.testing.assert_allclose(own.weights, below.weights, atol=1e-4)
+    assert np.array_equal(own.phases[below.weights > 1e-4], below.phases[below.weights > 1e-4])
+    assert own.weights.max(axis=0).min() > 0.02
+
+
+@pytest.mark.parametrize("budget", [1, 2, 17, 200])
+def test_an_armature_keeps_its_budget_and_its_wind_loops(skeleton, budget):
+    rig = Rig(skeleton, Tiers(skeleton), budget, Wind(1.0, loop=3))
+    bones, weight = rig.skin(np.arange(len(skeleton.wood.parent)))
+    assert 0.8 * budget <= len(rig.bones.parent) <= budget
+    assert np.all(rig.bones.parent < np.arange(len(rig.bones.parent)))
+    assert (bones.max(), weight.min() >= 0, weight.max()) == (len(rig.bones.parent) - 1, True, 1)
+    np.testing.assert_allclose(rig.bones.turns[0], rig.bones.turns[-1], atol=1e-6)
+
+
+def _leaves(foliage, state):
+    rows = np.column_stack([foliage.position[state], foliage.size[state], foliage.tint])[foliage.size[state, :, 0] > 0]
+    return np.sort(rows, axis=0)
+
+
+@pytest.mark.parametrize("engine", ["substructure", "bud"])
+def test_each_stage_of_growth_begins_as_the_last_one_ended(engine):
+    plant = phytomer.grow("birch", age=16, engine=engine)
+    (life,) = finish(living(plant, 100_000))
+    for (lines, foliage), (next_lines, next_foliage) in itertools.pairwise(life.stages):
+        np.testing.assert_allclose(_leaves(foliage, 1), _leaves(next_foliage, 0), atol=1e-5)
+        for ended, begun in (
+            (lines.centre[1, :, 2], next_lines.centre[0, :, 2]),
+            (lines.radius[1], next_lines.radius[0]),
+        ):
+            assert ended.max() == pytest.approx(begun.max(), rel=0.01)
+    assert len(_leaves(life.stages[-1][1], 1)) == len(phytomer.expand(plant).organs.kind)
+
+
+def test_a_younger_plant_is_a_thinner_part_of_the_older():
+    whole = phytomer.expand(phytomer.grow("oak", age=20))
+    sizes = [phytomer.summarize(younger(whole, share)) for share in (0.2, 0.5, 0.8, 1)]
+    for key in ("height_m", "wood_volume_m3", "leaves"):
+        assert np.all(np.diff([getattr(each, key) for each in sizes]) > 0)
+    assert {*map(tuple, younger(whole, 0.5).internodes.end)} < {*map(tuple, whole.internodes.end)}
