@@ -29,8 +29,8 @@ def _short_label(declared: Setting) -> str:
 
 
 def _none_of(declared: Setting) -> int:
-    """A property cannot be left out, so one below its range stands for that."""
-    return int(declared.low) - 1
+    """A property cannot be left out, so 0 or the first number below its range stands for that."""
+    return min(0, int(declared.low) - 1)
 
 
 def _description(declared: Setting) -> str:

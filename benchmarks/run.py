@@ -4,7 +4,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("into_blender", "branch_orders", "bud_engine", "lsystems", "scans", "voxels", "rays", "stands", "start_up")
+NAMES = (
+    "into_blender",
+    "branch_orders",
+    "bud_engine",
+    "lsystems",
+    "scans",
+    "voxels",
+    "rays",
+    "stands",
+    "assets",
+    "start_up",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -155,11 +155,11 @@ def _voxel_modes() -> Sheet:
     return [[_cast(voxels, mode, 320, channel="leaf_area" if mode == "average" else "diameter") for mode in modes]]
 
 
-def _saved(made: object, size: int) -> Array:
+def _saved(made: object, size: int, **settings: Any) -> Array:
     """The picture that `save` gives."""
     with tempfile.TemporaryDirectory() as folder:
-        phytomer.save(made, path := Path(folder, "a.png"), pixels=size, samples=SAMPLES)
-        return np.array(bpy.data.images.load(str(path)).pixels[:], np.float32).reshape(size, size, 4)
+        phytomer.save(made, path := Path(folder, "a.png"), pixels=size, samples=SAMPLES, **settings)
+        return np.array(bpy.data.images.load(str(path)).pixels[:], np.float32).reshape(-1, size, 4)
 
 
 def _toolkit() -> Sheet:
@@ -176,6 +176,20 @@ def _measures() -> Sheet:
             _saved(phytomer.leaf_light(phytomer.grow("apple", 14))[0], 512),
         ]
     ]
+
+
+def _growth() -> Sheet:
+    """The clip, and some of its frames."""
+    phytomer.save(phytomer.grow("oak"), clip := FOLDER / "growth.mp4", animate=96, pixels=360, samples=4)
+    scene, frames = bpy.data.scenes.new("Clip"), []
+    scene.sequence_editor_create().strips.new_movie("Clip", str(clip), 1, 1)
+    scene.render.resolution_x, scene.render.resolution_y, scene.view_settings.view_transform = 360, 360, "Standard"
+    with tempfile.TemporaryDirectory() as folder:
+        for frame in (24, 48, 72, 96):
+            scene.frame_current, scene.render.filepath = frame, str(Path(folder, f"{frame}.png"))
+            bpy.ops.render.render(write_still=True, scene=scene.name)
+            frames.append(np.array(bpy.data.images.load(scene.render.filepath).pixels[:], np.float32))
+    return [[each.reshape(360, 360, 4) for each in frames]]
 
 
 def _sites() -> Sheet:
@@ -204,6 +218,8 @@ PICTURES: dict[str, Callable[[], Sheet]] = {
     "voxel-modes": _voxel_modes,
     "toolkit": _toolkit,
     "measures": _measures,
+    "levels": lambda: [[_saved(phytomer.grow("oak"), 1600, lod="all", instanced=True)]],
+    "growth": _growth,
     "organs": _organs,
     "sites": _sites,
     "experiment": _experiment,

@@ -29,7 +29,7 @@ class PHYTOMER_PT_motion(Sidebar):
                 column.prop(*input_of(wind, name), text=name)
         layout.operator("phytomer.remove_wind" if wind else "phytomer.add_wind", icon="FORCE_WIND")
         column = layout.column(align=True)
-        column.prop(timelapse, "animate", text="Frames" if timelapse.animate > 1 else "Frames (all)")
+        column.prop(timelapse, "animate", text="Frames" if timelapse.animate else "Frames (all)")
         column.prop(timelapse, "growth_leaves")
         pass_on(layout.operator("phytomer.animate_growth", icon="TIME"), timelapse, Timelapse)
 
@@ -45,7 +45,7 @@ class PHYTOMER_PT_assets(Sidebar):
         export, column = upcoming.export, layout.column(align=True)
         column.prop(export, "lod")
         if export.lod != "0":
-            column.prop(export, "budget", text="Triangles" if export.budget > 23 else "Triangles (usual)")
+            column.prop(export, "budget", text="Budget" if export.budget else "Usual Budget")
             column.prop(export, "atlas")
         draw_props(column, export, "bones", *["instanced"] * (export.lod in ("0", "all")))
         row = layout.row(align=True)

@@ -3,6 +3,7 @@ import importlib
 import bpy
 import numpy as np
 import pytest
+from mathutils.bvhtree import BVHTree
 from scenes import blocks, column, grow, points
 
 import phytomer
@@ -81,23 +82,25 @@ def test_usds_own_checker_passes(tmp_path, settings):
 
 
 def _gaps(plant):
-    """From the base of each shoot on the plant's own mesh to the nearest vertex of that."""
+    """From the base of each shoot on the plant's own mesh to the nearest bark of that."""
     graph, placements = bpy.context.evaluated_depsgraph_get(), bpy.data.meshes["Oak placements"]
-    own = column(plant.evaluated_get(graph).data.vertices, "co", np.float32, 3)
+    mesh = plant.evaluated_get(graph).data
+    faces = [each.vertices[:] for each in mesh.polygons if each.material_index == 0]
+    bark = BVHTree.FromPolygons(column(mesh.vertices, "co", np.float32, 3).tolist(), faces)
     bases = np.array([each.matrix_world.translation[:] for each in graph.object_instances if each.is_instance])
     pivots = column(placements.attributes["sway_base"].data, "vector", np.float32, 3)
     is_outermost = np.isclose(pivots, column(placements.vertices, "co", np.float32, 3), atol=1e-5).all(axis=1)
-    return np.array([np.linalg.norm(own - each, axis=1).min() for each in bases[is_outermost]])
+    return np.array([bark.find_nearest(each)[3] for each in bases[is_outermost].tolist()])
 
 
 def test_wind_moves_the_crown_loops_keeps_shoots_on_and_outlives_regrowth():
-    plant = grow(age=30)
+    plant = grow(age=25)
     bpy.ops.phytomer.add_wind(wind=0, loop=2)
     still, gaps = points(), _gaps(plant)
     bpy.ops.phytomer.add_wind(wind=2)
     moved = np.linalg.norm(_at(10) - still, axis=1)
     assert (moved[np.argmin(still[:, 2])] < 1e-3, 0.1 < np.median(moved) < 1) == (True, True)
-    assert np.abs(_gaps(plant) - gaps).max() < 0.01
+    assert (_gaps(plant) - gaps).max() < 0.003
     np.testing.assert_allclose(_at(58), _at(10), atol=1e-3)
     bpy.ops.phytomer.grow_more(years=1)
     assert np.abs(_at(20) - _at(10)).max() > 0.1
