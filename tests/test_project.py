@@ -22,7 +22,16 @@ def test_the_python_in_the_docs_runs(root, tmp_path, monkeypatch):
         r"```python\n(.*?)```",
         "".join(
             (root / "docs" / page).read_text()
-            for page in ("python.md", "geometry.md", "lsystems.md", "voxels.md", "measuring.md", "mtg.md", "crowns.md")
+            for page in (
+                "python.md",
+                "geometry.md",
+                "lsystems.md",
+                "voxels.md",
+                "measuring.md",
+                "mtg.md",
+                "crowns.md",
+                "assets.md",
+            )
         ),
         re.DOTALL,
     )
