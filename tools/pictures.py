@@ -187,7 +187,8 @@ def _growth() -> Sheet:
     with tempfile.TemporaryDirectory() as folder:
         for frame in (24, 48, 72, 96):
             scene.frame_current, scene.render.filepath = frame, str(Path(folder, f"{frame}.png"))
-            bpy.ops.render.render(write_still=True, scene=scene.name)
+            with bpy.context.temp_override(scene=scene):
+                bpy.ops.render.render(write_still=True)
             frames.append(np.array(bpy.data.images.load(scene.render.filepath).pixels[:], np.float32))
     return [[each.reshape(360, 360, 4) for each in frames]]
 

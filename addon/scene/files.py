@@ -38,10 +38,17 @@ def writing_blends(scene: bpy.types.Scene, drafts: Mapping[Path, Path], owns_ses
             bpy.data.libraries.write(str(drafts[path]), {scene}, compress=True)
 
 
+def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:
+    """Its current frame, for the output `name`."""
+    # Asked for a scene by name, Blender would render it at the frame of the open one.
+    with bpy.context.temp_override(scene=scene):
+        if "FINISHED" not in bpy.ops.render.render():
+            raise PhytomerError(f"{name}: the render was stopped")
+    bpy.data.images["Render Result"].save_render(str(to), scene=scene)
+
+
 def rendering(scene: bpy.types.Scene, drafts: Mapping[Path, Path]) -> Work[None]:
-    """Those that are pictures."""
+    """Those of the outputs that are pictures."""
     for path in (path for path in drafts if path.suffix.lower() == ".png"):
         yield f"Rendering {path.name}"
-        if "FINISHED" not in bpy.ops.render.render(scene=scene.name):
-            raise PhytomerError(f"{path}: the render was stopped")
-        bpy.data.images["Render Result"].save_render(str(drafts[path]), scene=scene)
+        render(scene, path, drafts[path])

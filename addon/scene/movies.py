@@ -4,9 +4,9 @@ from pathlib import Path
 
 import bpy
 
-from ...core.errors import PhytomerError
 from ...core.progress import Stage, Work
 from .drafts import Draft
+from .files import render
 
 
 def _encode(source: bpy.types.Scene, frames: list[Path], path: Path, draft: Draft) -> None:
@@ -14,14 +14,15 @@ def _encode(source: bpy.types.Scene, frames: list[Path], path: Path, draft: Draf
     strip = scene.sequence_editor_create().strips.new_image("Frames", str(frames[0]), 1, 1)
     for frame in frames[1:]:
         strip.elements.append(frame.name)
-    render, scene.frame_end, scene.view_settings.view_transform = scene.render, len(frames), "Standard"
+    output, scene.frame_end, scene.view_settings.view_transform = scene.render, len(frames), "Standard"
     # The codec takes only even sizes.
-    render.resolution_x, render.resolution_y = source.render.resolution_x & ~1, source.render.resolution_y & ~1
-    if hasattr(render.image_settings, "media_type"):
-        render.image_settings.media_type = "VIDEO"
-    render.image_settings.file_format, render.ffmpeg.format, render.ffmpeg.codec = "FFMPEG", "MPEG4", "H264"
-    render.fps, render.filepath, render.use_file_extension = source.render.fps, str(path), False
-    bpy.ops.render.render(animation=True, scene=scene.name)
+    output.resolution_x, output.resolution_y = source.render.resolution_x & ~1, source.render.resolution_y & ~1
+    if hasattr(output.image_settings, "media_type"):
+        output.image_settings.media_type = "VIDEO"
+    output.image_settings.file_format, output.ffmpeg.format, output.ffmpeg.codec = "FFMPEG", "MPEG4", "H264"
+    output.fps, output.filepath, output.use_file_extension = source.render.fps, str(path), False
+    with bpy.context.temp_override(scene=scene):
+        bpy.ops.render.render(animation=True)
 
 
 def filming(scene: bpy.types.Scene, name: Path, path: Path, draft: Draft) -> Work[None]:
@@ -30,9 +31,7 @@ def filming(scene: bpy.types.Scene, name: Path, path: Path, draft: Draft) -> Wor
     for number in numbers:
         yield Stage(f"Rendering frame {number} of {numbers[-1]}", len(frames) / len(numbers))
         scene.frame_set(number)
-        if "FINISHED" not in bpy.ops.render.render(scene=scene.name):
-            raise PhytomerError(f"{name}: the render was stopped")
         frames.append(path.with_name(f"{number:06}.png"))
-        bpy.data.images["Render Result"].save_render(str(frames[-1]), scene=scene)
+        render(scene, name, frames[-1])
     yield f"Writing {name.name}"
     _encode(scene, frames, path, draft)

@@ -143,6 +143,15 @@ def test_a_clip_has_every_frame(tmp_path):
     assert (clip.frame_duration, clip.size[:]) == (3, (32, 32))
 
 
+def test_a_picture_of_growth_is_of_its_last_frame_whatever_the_open_scenes(tmp_path):
+    pictures = []
+    for frame in (1, 9):
+        bpy.context.scene.frame_set(frame)
+        phytomer.save(phytomer.grow("oak", age=6), tmp_path / f"{frame}.png", animate=9, pixels=48, samples=1)
+        pictures.append(bpy.data.images.load(str(tmp_path / f"{frame}.png")).pixels[:])
+    assert pictures[0] == pictures[1]
+
+
 def test_a_library_gets_catalogues_and_previews_and_keeps_its_own(tmp_path):
     own = "VERSION 1\n\n11111111-2222-3333-4444-555555555555:Trees/Oaks:Oaks"
     (tmp_path / "blender_assets.cats.txt").write_text(own)
