@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from .core.landscape.building import landscape
     from .core.landscape.reading import load_landscape
     from .core.landscape.settings import Land, Landscape, Planting
+    from .core.learn.learning import Learned, learn
+    from .core.learn.onward import grow_on
     from .core.lsystem.running import Derivation, derive, lsystem
     from .core.measure.measuring import Measures, leaf_light, measure
     from .core.mtg.coding import mtg_of
@@ -87,6 +89,7 @@ __all__ = [
     "Landscape",
     "Layer",
     "Leaf",
+    "Learned",
     "Measures",
     "Metamers",
     "Mtg",
@@ -131,9 +134,11 @@ __all__ = [
     "foliage",
     "fractal_foliage",
     "grow",
+    "grow_on",
     "isosurface",
     "landscape",
     "leaf_light",
+    "learn",
     "load",
     "load_cloud",
     "load_environment",
@@ -211,6 +216,8 @@ _HOMES = {
     "core.tissue.meshing": ("tissue_mesh",),
     "addon.batches.running": ("batch",),
     "core.batch.settings": ("Batch",),
+    "core.learn.learning": ("Learned", "learn"),
+    "core.learn.onward": ("grow_on",),
 }
 
 

@@ -15,6 +15,7 @@ SCENE_FORMATS = (".blend", ".png")
 MESH_FORMATS = (*SCENE_FORMATS, ".obj", ".ply")
 POPULATION_FORMATS = (*MESH_FORMATS, ".csv")
 MEASURE_FORMATS = (".html", ".json", ".csv", ".png")
+LEARNED_FORMATS = (".toml", ".html", ".png", ".csv")
 VOXEL_FORMATS = (".vdb", ".blend", ".png", ".obj", ".ply", ".csv")
 
 

@@ -1,4 +1,4 @@
-"""Writing meshes, stands, tissues and measures. bpy is loaded only for an output that needs it."""
+"""Writing meshes, stands, tissues, measures and what was learned. bpy is loaded only for an output that needs it."""
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
@@ -15,6 +15,7 @@ from ..core.geometry.polygons import Polygons, group
 from ..core.picture import Picture
 from ..core.progress import Work
 from .formats import (
+    LEARNED_FORMATS,
     MEASURE_FORMATS,
     MESH_FORMATS,
     POPULATION_FORMATS,
@@ -25,6 +26,7 @@ from .formats import (
 )
 
 if TYPE_CHECKING:
+    from ..core.learn.learning import Learned
     from ..core.measure.measuring import Measures
     from ..core.stand.placing import Trees
     from ..core.tissue.complexes import Tissue
@@ -144,3 +146,12 @@ def saving_measures(measures: "Measures", paths: Sequence[Path]) -> Work[None]:
     yield from _saving(
         paths, {extension: functools.partial(write, measures) for extension, write in WRITERS.items()}, None, Picture()
     )
+
+
+def saving_learned(learned: "Learned", paths: Sequence[Path]) -> Work[None]:
+    """A `.csv` is the measured wood with its labels."""
+    from ..core.learn.report import WRITERS
+
+    check_formats(paths, LEARNED_FORMATS, "what is learned")
+    writers = {extension: functools.partial(write, learned) for extension, write in WRITERS.items()}
+    yield from _saving(paths, writers, None, Picture())

@@ -9,6 +9,7 @@ from ..core.automaton.request import Request
 from ..core.automaton.species import Species
 from ..core.crown.settings import Fitting, Foliage
 from ..core.landscape.settings import Landscape
+from ..core.learn.options import Learning, Onward
 from ..core.lsystem.options import Options
 from ..core.motion.options import Timelapse
 from ..core.physiology.environment import Conditions, Cut, Trim
@@ -18,6 +19,7 @@ from ..core.settings import Table, settings_of
 from ..core.stand.settings import Stand
 from ..core.voxel.options import Gridding, Level
 from . import live, thumbnails
+from .folders import preset_groups
 from .mirror import groups_of, property_of
 from .stored import is_plant
 
@@ -197,6 +199,14 @@ class PHYTOMER_PG_next(bpy.types.PropertyGroup):
             name="Answer the Scene", description="Grow in the shade of the scene's meshes, and around them"
         ),
         "reading": _plain(Reading),
+        "learning": _plain(Learning),
+        "onward": _plain(Onward),
+        "like": bpy.props.StringProperty(
+            name="Leaves of",
+            description="A preset or a species file from which to take leaves, fruits, bark and responses",
+            search=lambda _group, _context, _text: preset_groups()["species"],
+        ),
+        "report": bpy.props.StringProperty(name="Report", description="An .html file to write", subtype="FILE_PATH"),
         "export": _plain(Export),
         "shelving": _plain(Shelving),
         "timelapse": _plain(Timelapse),

@@ -35,6 +35,8 @@ def _saving(made: Any, files: list[Path], picture: Picture, view: dict[str, Any]
         return outputs.saving(made, files, picture, production=production_of(view))
     elif isinstance(made, Polygons):
         work = other_outputs.saving_mesh(made, "Mesh", files, picture)
+    elif type(made).__name__ == "Learned":
+        work = other_outputs.saving_learned(made, files)
     elif type(made).__name__ in ("Trees", "Measures"):
         work = (
             other_outputs.saving_stand(made, files, picture)
@@ -58,7 +60,7 @@ def save(
     progress: Progress | None = None,
     **view: Any,
 ) -> dict[str, Any]:
-    """Write a plant, a mesh, voxels, a stand, a tissue or measures, by each extension: every file, or none.
+    """Write a plant, a mesh, voxels, or anything else that Phytomer makes, by each extension: every file, or none.
 
     For voxels, `view` takes the arguments of `cast_rays`. For a plant it takes `lod`, `wind`, `animate`, `library` and
     the other settings of an asset, and the figures of any levels of detail are returned.

@@ -9,12 +9,13 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.learn.options import Onward
 from ..core.plant.columns import Internodes, type_of
 from ..core.plant.graph import Plant, flat_plant
 from ..core.progress import Work
 from ..core.scan.options import METRES, Finish, Reading
 from ..core.settings import from_mapping
-from . import stored
+from . import learned, stored
 from .folders import species_named
 from .mirror import read_group, write_group
 from .scene.clouds import MOST_SHOWN, new_cloud, points_of
@@ -66,7 +67,13 @@ def finishing(plant: Plant, asked: Finish) -> Work[Plant]:
 
 def finishing_again(target: bpy.types.Object) -> Work[Plant]:
     """A tree as its settings now have it."""
-    return (yield from finishing(skeleton_of(target), from_mapping(Finish, read_group(target.phytomer.finish, Finish))))
+    asked = from_mapping(Finish, read_group(target.phytomer.finish, Finish))
+    if facts := learned.facts_of(target, learned.ONWARD):
+        from ..core.learn.onward import growing_on
+
+        onward = Onward(facts["years"], facts["seed"], asked.season)
+        return (yield from growing_on(skeleton_of(target), learned.species_in(target, learned.ONWARD), onward))
+    return (yield from finishing(skeleton_of(target), asked))
 
 
 def importing(path: Path, units: str) -> Work[tuple[Array, Array, Array]]:

@@ -13,6 +13,7 @@ from ..core.batch.settings import Running
 from ..core.crown.settings import Fitting
 from ..core.errors import PhytomerError, brief, suggest
 from ..core.landscape.settings import Landscape
+from ..core.learn.options import Learning, Onward
 from ..core.lsystem.options import Options
 from ..core.measure.options import Measuring
 from ..core.mtg.options import Coding, Units
@@ -147,6 +148,20 @@ def _add_toolkit(commands: dict[str, Any]) -> None:
     _add_files(commands["tissue"], "an animated .blend, or the last step as .png, .obj, .ply or .csv")
 
 
+def _add_learning(learn: argparse.ArgumentParser, onward: argparse.ArgumentParser) -> None:
+    text = "A .npz, a segment table, a cylinder model, an MTG, or a point cloud that is not .txt or .csv"
+    learn.add_argument("plants", metavar="PLANT", type=Path, nargs="+", help=text)
+    learn.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, action="append", default=[],
+        help="Write the species as .toml, a report as .html, its picture as .png, or the labels as .csv; may repeat",
+    )  # fmt: skip
+    onward.add_argument("plant", metavar="PLANT", type=Path, help=text)
+    onward.add_argument("--species", help="A preset or a species file; left out, one is learned from the tree")
+    for parser, table in ((learn, Learning), (onward, Onward)):
+        _add_settings(parser, table)
+        _add_settings(parser, Units)
+
+
 def _commands() -> tuple[_Parser, dict[str, Any]]:
     parser = _Parser(
         prog="phytomer",
@@ -160,6 +175,8 @@ def _commands() -> tuple[_Parser, dict[str, Any]]:
         "count": "Count a plant's organs exactly, without building it",
         "lsystem": "Run an L-system of cpfg or L-Py",
         "scan": "Reconstruct the trees in a point cloud",
+        "learn": "Learn a species from scanned or measured plants",
+        "grow-on": "Grow a scanned or measured tree on, or show it younger",
         "voxelize": "Draw a plant into voxels",
         "landscape": "Draw plants on a terrain into voxels",
         "crown": "Make a crown's hull, and foliage in it, in layers or as a fractal",
@@ -191,9 +208,10 @@ def _commands() -> tuple[_Parser, dict[str, Any]]:
     _add_cloud(commands["scan"])
     for name in ("scan", "convert"):
         _add_settings(commands[name], Finish)
-    for name in ("grow", "lsystem", "scan", "crown", "convert"):
+    for name in ("grow", "lsystem", "scan", "crown", "convert", "grow-on"):
         _add_outputs(commands[name])
     _add_toolkit(commands)
+    _add_learning(commands["learn"], commands["grow-on"])
     commands["batch"].add_argument("file", metavar="FILE", type=Path, help="A batch file")
     commands["batch"].add_argument("--folder", type=Path, help="Folder for the outputs, in place of the file's")
     _add_settings(commands["batch"], Running)

@@ -24,7 +24,7 @@ from ..core.physiology.environment_file import load_environment
 from ..core.presets import presets
 from ..core.progress import one_stage
 from ..core.scan.options import Finish, Reading
-from . import toolkit
+from . import learning, toolkit
 from .arguments import settings_from
 from .console import Stopwatch
 from .delivering import Made, Result, deliver
@@ -152,6 +152,8 @@ COMMANDS: dict[str, Callable[[Namespace], Result]] = {
     "count": _count,
     "lsystem": _lsystem,
     "scan": _scan,
+    "learn": learning.learn,
+    "grow-on": learning.grow_on,
     "voxelize": voxelize,
     "landscape": landscape,
     "convert": _convert,

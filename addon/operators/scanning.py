@@ -11,7 +11,7 @@ from ...core.formats.text import extension_of
 from ...core.progress import Work
 from ...core.scan.options import Finish, Reading
 from ...core.settings import settings_of
-from .. import live, planting, scans, stored
+from .. import learned, live, planting, scans, stored
 from ..folders import path_of
 from .arguments import arguments_of
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
@@ -20,7 +20,8 @@ from .staged import Staged, is_in_object_mode
 _CLOUDS = "*.xyz;*.txt;*.asc;*.pts;*.csv;*.ply;*.pcd;*.las;*.laz;*.e57"
 
 
-def _has_skeleton(operator: Any, context: Any) -> bool:
+def has_skeleton(operator: Any, context: Any) -> bool:
+    """The poll of operators that work on a bare tree."""
     operator.poll_message_set("Select a scanned or imported bare tree, in Object Mode")
     return bool(context.mode == "OBJECT" and stored.is_scanned(context.object) and context.object.is_editable)
 
@@ -81,18 +82,21 @@ class PHYTOMER_OT_dress(Staged):
     bl_idname = "phytomer.dress"
     bl_label = "Dress"
     bl_options = {"UNDO"}
-    poll = classmethod(_has_skeleton)
+    poll = classmethod(has_skeleton)
     __annotations__ = arguments_of(Finish)
 
     def work(self, context: Any) -> Work[None]:
         target, settings = context.object, context.object.phytomer.finish
         before = {each.name: getattr(settings, each.name) for each in settings_of(Finish)}
         given = {name: getattr(self, name) for name in before if self.properties.is_property_set(name)}
+        onward = target.pop(learned.ONWARD, None) if "shoots" in given else None
         try:
             stored.set_quietly(settings, given)
             yield from planting.regrowing(target)
         except BaseException:
             stored.set_quietly(settings, before)
+            if onward:
+                target[learned.ONWARD] = onward
             raise
         live.note_growth("scan")
 
@@ -102,7 +106,7 @@ class PHYTOMER_OT_export_table(Browsing):
 
     bl_idname = "phytomer.export_table"
     bl_label = "Export Table"
-    poll = classmethod(_has_skeleton)
+    poll = classmethod(has_skeleton)
     __annotations__ = browsing("*.csv") | {
         "check_existing": WARN_OF_OVERWRITING,
         "table": bpy.props.EnumProperty(name="Table", items=[("branches", "Branches", ""), ("nodes", "Nodes", "")]),

@@ -42,14 +42,21 @@ def _build(
     sizes: Sizes,
     reach: Array,
     kept: Array,
+    old: int,
     frames: tuple[Array, Array],
     out: tuple[Internodes, Organs],
 ) -> None:
-    """`frames` holds, for each internode, its own frame and that in which its axis began."""
+    """`frames` holds, for each internode, its own frame and that in which its axis began. The `old` ones are set."""
     internodes, organ = out[0], integer(0)
     for row in range(len(kept)):
         number, parent = kept[row], integer(internodes.parent[row])
         metamer, node = growth.metamers[number], growth.axis[number]
+        if row < old:
+            frame, end = frame_at(frames[0], row), vector_at(internodes.end, row)
+            organ = put_organs(
+                program, sizes, growth.age, growth.axes[0].key, metamer, number, frame, end, row, out[1], organ
+            )
+            continue
         frame = base = inclined(0.0)
         start, succeeds, order = ORIGIN, False, 0
         if parent >= 0:
@@ -96,8 +103,10 @@ def _add_stubs(
     return organ
 
 
-def assemble_buds(program: Program, growth: Growth, sizes: Sizes) -> Plant:
-    """The plant of a growth, as one substructure."""
+def assemble_buds(
+    program: Program, growth: Growth, sizes: Sizes, stock: tuple[Internodes, Array] | None = None
+) -> Plant:
+    """The plant of a growth, as one substructure. One that grew from a `stock` is given that wood and its frames."""
     is_kept = growth.axes["until"][growth.axis] == growth.age
     kept = np.flatnonzero(is_kept)
     organs = sum(int(each[is_kept].sum()) for each in organs_kept(program, growth.metamers, growth.age))
@@ -110,6 +119,9 @@ def assemble_buds(program: Program, growth: Growth, sizes: Sizes) -> Plant:
     reach = np.zeros(len(is_kept))
     _measure_reach(growth.parent, kept, sizes.length, reach)
     frames = np.empty((len(kept), 3, 3)), np.empty((len(kept), 3, 3))
-    _build(program, growth, sizes, reach, kept, frames, out)
+    old = len(stock[1]) if stock else 0
+    for column, given in zip((*out[0], *frames), (*stock[0], stock[1], stock[1]), strict=True) if stock else ():
+        column[:old] = given
+    _build(program, growth, sizes, reach, kept, old, frames, out)
     organs = _add_stubs(program, growth, new_row, frames[0], out, organs)
     return flat_plant(out[0], pick(out[1], slice(organs)), age=growth.age)

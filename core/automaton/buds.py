@@ -27,6 +27,27 @@ class Growth(NamedTuple):
     age: int
 
 
+class Stock(NamedTuple):
+    """Wood that is there after some `cycles`, with `buds` on it that have each made so many `units`."""
+
+    metamers: Array
+    parent: Array
+    buds: Array
+    units: Array
+    cycles: int
+
+
+_SEED = Stock(np.zeros(0, METAMER), np.zeros(0, np.int32), np.zeros(0, BUD), np.zeros(0, np.int64), 0)
+
+
+@helper
+def _wake(growth: Growth, row: int, tips: Array) -> None:
+    bud = growth.buds[row]
+    age, reiteration = integer(bud.physiological_age), integer(bud.reiteration)
+    start_axis(growth.axes[row + 1], bud.key, age, reiteration, integer(bud.start), integer(bud.until))
+    bud.axis, tips[row + 1] = row + 1, bud.metamer
+
+
 @helper
 def _room_for(program: Program, growth: Growth, node: int, made: int, broken: int) -> bool:
     axis = program.axes[growth.axes[node].physiological_age]
@@ -35,13 +56,16 @@ def _room_for(program: Program, growth: Growth, node: int, made: int, broken: in
 
 
 @kernel
-def _grow(program: Program, seed: int, growth: Growth, tips: Array, waiting: Array) -> tuple[int, int]:
+def _grow(program: Program, seed: int, stock: Stock, growth: Growth, tips: Array, waiting: Array) -> tuple[int, int]:
     """Returns the numbers of metamers and of buds, or -1 if the tables are too short."""
     axes, buds = growth.axes, growth.buds
-    made, broken, living = integer(0), integer(0), integer(1)
-    start_axis(axes[0], root_key(seed), first_age(program, root_key(seed)), made, living, growth.age)
-    tips[0], waiting[0] = _NONE, 0
-    for cycle in range(1, growth.age + 1):
+    made, broken, living = len(stock.parent), len(stock.buds), integer(1)
+    start_axis(axes[0], root_key(seed), first_age(program, root_key(seed)), integer(0), living, growth.age)
+    tips[0], waiting[0], living = _NONE, 0, broken if made else living
+    for row in range(broken):
+        _wake(growth, row, tips)
+        axes[row + 1].units, waiting[row] = stock.units[row], row + 1
+    for cycle in range(stock.cycles + 1, growth.age + 1):
         turn = kept = 0
         # Buds join the list as they appear, so those with no delay grow in this same cycle.
         while turn < living:
@@ -57,11 +81,8 @@ def _grow(program: Program, seed: int, growth: Growth, tips: Array, waiting: Arr
                 for row in range(first, made):
                     growth.parent[row], growth.axis[row], tips[node] = tips[node], node, row
                 for row in range(first_bud, broken):
-                    bud = buds[row]
-                    age, reiteration = integer(bud.physiological_age), integer(bud.reiteration)
-                    start_axis(axes[row + 1], bud.key, age, reiteration, integer(bud.start), integer(bud.until))
-                    bud.axis, tips[row + 1], waiting[living] = row + 1, bud.metamer, row + 1
-                    living += 1
+                    _wake(growth, row, tips)
+                    waiting[living], living = row + 1, living + 1
             if goes_on and axes[node].until > cycle:
                 waiting[kept] = node
                 kept += 1
@@ -69,14 +90,16 @@ def _grow(program: Program, seed: int, growth: Growth, tips: Array, waiting: Arr
     return int(made), int(broken)
 
 
-def grow_buds(program: Program, age: int, seed: int, expected: int) -> Growth:
-    """Grow a plant cycle by cycle. `expected` is about how many metamers that will make."""
+def grow_buds(program: Program, age: int, seed: int, expected: int, stock: Stock = _SEED) -> Growth:
+    """Grow a plant cycle by cycle, from its seed or a stock. `expected` is about how many metamers that will make."""
     margin = int(max(program.axes["most_metamers"].max(), program.axes["most_buds"].max()))
-    rows = expected + expected // 4 + margin
+    rows = expected + expected // 4 + margin + max(len(stock.parent), len(stock.buds))
     while True:
         parent, axis, tips, waiting = np.empty((4, rows + 1), np.int32)
         axes, buds, metamers = np.empty(rows + 1, APEX_STATE), np.empty(rows, BUD), np.empty(rows, METAMER)
-        made, broken = _grow(program, seed, Growth(axes, buds, metamers, parent, axis, age), tips, waiting)
+        old = len(stock.parent)
+        metamers[:old], parent[:old], axis[:old], buds[: len(stock.buds)] = stock.metamers, stock.parent, 0, stock.buds
+        made, broken = _grow(program, seed, stock, Growth(axes, buds, metamers, parent, axis, age), tips, waiting)
         if made != _NONE:
             return Growth(axes[: broken + 1], buds[:broken], metamers[:made], parent[:made], axis[:made], age)
         if rows > MOST_METAMERS:

@@ -56,7 +56,8 @@ def _from_library(species: Species, program: Program, library: Library) -> Work[
     return assemble(program, library, sizes, species.inclination_step), cycles
 
 
-def _bud_by_bud(species: Species, program: Program, library: Library, seed: int) -> Work[_Grown]:
+def expected_metamers(library: Library) -> int:
+    """About how many the bud engine would make, if it can make that many."""
     metamers, organs = organ_counts(library)
     if max(metamers, organs / 2) > MOST_METAMERS:
         raise TooBigError(
@@ -64,8 +65,13 @@ def _bud_by_bud(species: Species, program: Program, library: Library, seed: int)
             f"the bud engine takes {MOST_METAMERS:,} and {2 * MOST_METAMERS:,}; lower the age, or use the substructure "
             "engine"
         )
+    return int(metamers)
+
+
+def _bud_by_bud(species: Species, program: Program, library: Library, seed: int) -> Work[_Grown]:
+    expected = expected_metamers(library)
     yield "Growing buds"
-    growth = grow_buds(program, library.age, seed, int(metamers))
+    growth = grow_buds(program, library.age, seed, expected)
     yield "Sizing organs"
     history = BudHistory(growth)
     sizes, cycles = size_organs(species, program, history)

@@ -18,6 +18,7 @@ td, th { padding: 2px 10px; border-bottom: 1px solid #e4e4e4; text-align: right;
 td:first-child, th:first-child { text-align: left; }
 figure { margin: 0; text-align: center; }
 img { max-width: 100%; max-height: 350px; }
+figure.wide img { max-height: none; }
 svg { width: 360px; }
 @media print { body { zoom: 0.62; } }
 """
@@ -47,10 +48,11 @@ class Page:
         lines += ["".join(f"<td>{escape(_plain(each))}</td>" for each in row) for row in rows]
         self._parts.append("<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>")
 
-    def add_picture(self, pixels: Array, caption: str) -> None:
-        """From rows of sRGB bytes."""
+    def add_picture(self, pixels: Array, caption: str, is_wide: bool = False) -> None:
+        """From rows of sRGB bytes. A wide one may fill the page."""
         source = f"data:image/png;base64,{base64.b64encode(png_bytes(pixels)).decode()}"
-        self._parts.append(f'<figure><img src="{source}" alt=""><figcaption>{escape(caption)}</figcaption></figure>')
+        opening = '<figure class="wide">' if is_wide else "<figure>"
+        self._parts.append(f'{opening}<img src="{source}" alt=""><figcaption>{escape(caption)}</figcaption></figure>')
 
     def add_charts(self, charts: Iterable[Chart]) -> None:
         """Each as its own drawing."""

@@ -30,18 +30,19 @@ class Axes(NamedTuple):
 def _choose_heirs(wood: Internodes, mass: Array, heir: Array) -> None:
     for row in range(len(heir)):
         parent = wood.parent[row]
-        if parent < 0 or wood.paint[row] != wood.paint[parent]:
+        if parent < 0 or mass[row] < 0 or wood.paint[row] != wood.paint[parent]:
             continue
         gap = distance(vector_at(wood.start, row), vector_at(wood.end, parent))
         if gap <= wood.end_radius[parent] + 1e-6 and (heir[parent] < 0 or mass[row] > mass[heir[parent]]):
             heir[parent] = row
 
 
-def axes_of(wood: Internodes) -> Axes:
-    """Those of wood that is all in one frame."""
+def axes_of(wood: Internodes, by_order: bool = False) -> Axes:
+    """Those of wood that is all in one frame. `by_order`, none goes on into wood of a higher order."""
     count, length = len(wood.parent), np.linalg.norm(wood.end - wood.start, axis=1)
     heir = np.full(count, -1)
-    _choose_heirs(wood, borne(wood.parent, length * wood.start_radius**2), heir)
+    mass = borne(wood.parent, length * wood.start_radius**2)
+    _choose_heirs(wood, np.where(wood.order > wood.order[wood.parent], -1.0, mass) if by_order else mass, heir)
     begins = np.ones(count, np.bool_)
     begins[heir[heir >= 0]] = False
     first, depth = nearest_below(wood.parent, begins), summed_from_root(wood.parent, begins).astype(np.int32) - 1

@@ -1,0 +1,39 @@
+"""The panel for learning a species, and for growing a scanned tree on."""
+
+from typing import Any
+
+from ...core.learn.options import Learning
+from .. import learned, stored
+from ..operators.arguments import pass_on
+from .panels import Sidebar, draw_lines
+
+_SIZES = {"height_m": "Height", "dbh_m": "DBH", "wood_volume_m3": "Wood", "crown_volume_m3": "Crown"}
+
+
+class PHYTOMER_PT_learn(Sidebar):
+    """From measured plants to a species."""
+
+    bl_label = "Learn"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, upcoming, target = self.form(), context.window_manager.phytomer, context.object
+        column = layout.column(align=True)
+        column.prop(upcoming.learning, "age", text="Age" if upcoming.learning.age else "Age (guess)")
+        column.prop(upcoming, "like")
+        column.prop(upcoming, "report")
+        row = layout.row()
+        row.scale_y = 1.3
+        pass_on(call := row.operator("phytomer.learn", icon="OUTLINER_OB_CURVES"), upcoming.learning, Learning)
+        call.like, call.filepath = upcoming.like, upcoming.report
+        if figures := learned.facts_of(target, learned.LEARNED).get("figures"):
+            errors = (f"{_SIZES[key]} of siblings {error:+.0%}" for key, error in figures["errors"].items())
+            draw_lines(layout, f"Age {figures['age']}, {figures['growth_units']:,} growth units", *errors)
+        if stored.is_scanned(target):
+            row = layout.row(align=True)
+            row.use_property_split = False
+            row.prop(upcoming.onward, "years")
+            row.operator("phytomer.grow_on", icon="FF").years = upcoming.onward.years
+
+
+CLASSES = (PHYTOMER_PT_learn,)

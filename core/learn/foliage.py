@@ -1,0 +1,51 @@
+"""Leaves and fruits for a learned species, whose wood was fitted with one leaf to a metamer."""
+
+import dataclasses
+
+import numpy as np
+
+from ..automaton.engines import growing_alone
+from ..automaton.species import Axis, Metamers, Species, Vigour
+from ..plant.graph import Plant
+from ..plant.look import Leaf, Look
+from ..plant.summary import summarize
+from ..progress import finish
+from .estimating import bounded
+
+_LEAF_INDEX = 2.5  # leaf area over that of the crown's shadow
+_MOST_LEAVES = 10  # to a metamer, unless the species that lends them has more
+_SEEDS = (1, 2, 3)
+
+
+def looks_of(plant: Plant, height: float) -> Species:
+    """A species with the plant's own look or, if it has none, a plain one for its size."""
+    look = plant.look
+    if look.leaf == Look().leaf:
+        size = {"length": round(float(np.clip(height / 50, 0.02, 0.12)), 3), "petiole": 0.15, "width": 0.58}
+        look = dataclasses.replace(look, leaf=Leaf(lifespan=1, spread=35, facing=0.6, **size))  # type: ignore[arg-type]
+    return Species(
+        axis=(Axis(metamers=(Metamers(),)),), leaf=look.leaf, fruit=look.fruit, flower=look.flower, bark=look.bark
+    )
+
+
+def in_leaf(species: Species, like: Species, seen: float, crown_volume: float) -> Species:
+    """With the leaves to a metamer that were `seen`, or else enough to clothe the crown. The wood stays as it was."""
+    runs, count = [run for axis in like.axis for run in axis.metamers], round(seen)
+    theirs = max(run.leaves for run in runs)
+    if not count:
+        plants = (finish(growing_alone(species, species.age, seed, "substructure")) for seed in _SEEDS)
+        area = np.median([summarize(each).leaf_area_m2 for each in plants])
+        wanted = _LEAF_INDEX * np.pi * (0.75 * crown_volume / np.pi) ** (2 / 3)
+        count = int(np.clip(round(wanted / max(area, 1e-9)), 1, max(_MOST_LEAVES, theirs)))
+    axes = [[dataclasses.replace(run, leaves=min(count, 200)) for run in axis.metamers] for axis in species.axis]
+    axes[-1][-1] = dataclasses.replace(axes[-1][-1], fruits=max(run.fruits for run in runs))
+    pipe = bounded(Vigour, {"pipe": species.vigour.pipe / min(count, 200) ** (2 / species.vigour.taper)})
+    return dataclasses.replace(
+        species,
+        axis=tuple(
+            dataclasses.replace(axis, metamers=tuple(own)) for axis, own in zip(species.axis, axes, strict=True)
+        ),
+        vigour=dataclasses.replace(species.vigour, **pipe),
+        leaf=dataclasses.replace(species.leaf, scattered=species.leaf.scattered or (count > theirs and not seen)),
+        fruit=dataclasses.replace(species.fruit, from_age=min(species.fruit.from_age, species.age)),
+    )

@@ -1,0 +1,108 @@
+"""A measured plant's wood made ready: one tree with its foot at zero, and no internode without length."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, offsets_of, owners_of
+from ..errors import PhytomerError, TooBigError, amount
+from ..mtg.scales import unit_labels
+from ..plant.columns import LEAF, Internodes, conformed, pick
+from ..plant.expansion import expand
+from ..plant.graph import Plant, flat_plant
+from ..plant.sums import occurrences
+from ..plant.topology import borne, nearest_below
+
+MOST_INTERNODES = 2_000_000
+
+_PIECES = 80  # to the height, at least, where the growth units are not known
+_FEWEST_TO_A_UNIT = 1.2  # internodes; with fewer, the units of an MTG are only its digitised segments
+
+
+class Wood(NamedTuple):
+    """Each internode has the row of the expanded plant that is its `source`, and any label of its `unit`.
+
+    `leaves` is the mean on an internode that has some, or 0. The plant's `foot` was moved to zero.
+    """
+
+    internodes: Internodes
+    source: Array
+    unit: Array | None
+    leaves: float
+    foot: Array
+
+    @property
+    def height(self) -> float:
+        """At least a little, for a plant that hangs."""
+        return float(max(self.internodes.end[:, 2].max(), 0.1 * np.abs(self.internodes.end).max()))
+
+
+def _one_tree(wood: Internodes, length: Array) -> tuple[Internodes, Array]:
+    """The heaviest root comes first, and the others branch from it."""
+    below = np.append(nearest_below(wood.parent, length > 0), -1)[wood.parent]
+    parent, rows = np.where((below >= 0) & (length[below] > 0), below, -1), np.flatnonzero(length > 0)
+    main = np.argmax(borne(parent, length * (wood.start_radius**2 + 1e-12)) * (parent < 0))
+    is_other = (parent < 0) & (np.arange(len(parent)) != main)
+    order = wood.order + is_other[nearest_below(parent, parent < 0)] * (1 + wood.order[main])
+    parent[is_other], rows = main, np.append(main, rows[rows != main])
+    row_of = np.full(len(parent) + 1, -1)
+    row_of[rows] = np.arange(len(rows))
+    goes_on = (parent >= 0) & (order <= order[parent])
+    start = np.where(goes_on[:, None], wood.end[parent], wood.start)
+    return pick(
+        wood._replace(parent=row_of[parent], order=order, start=start, succeeds=goes_on, paint=0 * order), rows
+    ), rows
+
+
+def _divided(wood: Internodes, longest: float) -> tuple[Internodes, Array]:
+    counts = np.maximum(1, np.ceil(np.linalg.norm(wood.end - wood.start, axis=1) / longest)).astype(np.int64)
+    if counts.sum() > MOST_INTERNODES:
+        return wood, np.arange(len(counts))
+    source = owners_of(offsets := offsets_of(counts))
+    rank, own = np.arange(len(source)) - offsets[source], pick(wood, source)
+    low, high, span, swell = (
+        rank / counts[source],
+        (rank + 1) / counts[source],
+        own.end - own.start,
+        own.end_radius - own.start_radius,
+    )
+    return own._replace(
+        parent=np.where(rank > 0, np.arange(len(source)), offsets[own.parent + 1]) - 1,
+        succeeds=own.succeeds | (rank > 0),
+        start=own.start + low[:, None] * span,
+        end=own.start + high[:, None] * span,
+        start_radius=own.start_radius + low * swell,
+        end_radius=own.start_radius + high * swell,
+    ), source
+
+
+def _leaves_of(plant: Plant) -> float:
+    bearers = plant.organs.internode[plant.organs.kind == LEAF]
+    return len(bearers) / max(1, len(np.unique(bearers)))
+
+
+def measured_part(plant: Plant) -> Plant:
+    """As one substructure, without its neighbours or any shoots that it was dressed in."""
+    if plant.recipe.get("finish", {}).get("shoots"):
+        bare = flat_plant(pick(plant.internodes, slice(plant.internode_offsets[1])))
+        return dataclasses.replace(bare, name=plant.name, origin=plant.origin, turn=plant.turn, look=plant.look)
+    if (count := (occurrences(plant) * np.diff(plant.internode_offsets)).sum()) > MOST_INTERNODES:
+        raise TooBigError(
+            f"{plant.name} has {amount(count)} internodes, of at most {MOST_INTERNODES:,}; use a younger plant"
+        )
+    return dataclasses.replace(expand(plant), neighbours=())
+
+
+def wood_of(flat: Plant) -> Wood:
+    """Where it has no growth units, long internodes are divided."""
+    length = np.linalg.norm(flat.internodes.end - flat.internodes.start, axis=1)
+    if not length.any():
+        raise PhytomerError(f"{flat.name} has no wood of any length; give a plant with positions or lengths")
+    (wood, source), labels = _one_tree(flat.internodes, length * (length > 1e-9 * length.max())), unit_labels(flat)
+    foot = wood.start[0].copy()
+    wood = wood._replace(start=wood.start - foot, end=wood.end - foot)
+    if labels is not None and (wood.birth_cycle.all() or len(np.unique(labels)) * _FEWEST_TO_A_UNIT < len(labels)):
+        return Wood(conformed(wood), source, labels[source], _leaves_of(flat), foot)
+    wood, rows = _divided(wood, np.abs(wood.end).max() / _PIECES)
+    return Wood(conformed(wood), source[rows], None, _leaves_of(flat), foot)
