@@ -17,7 +17,7 @@ _MOST_FITTED = 8000  # units
 _FLOORS = np.array([0.3, 0.12, 0.15])  # of the logarithms of length, metamers and radius
 _SHORT, _LONG = 12, 60  # rounds
 _PATIENCE = 2
-_NAMING, _NAMING_CUT = 0.5, 0.1  # for recorded units; for those cut by spacing, whose vigour has no clear steps
+_NAMING, _NAMING_CUT = 0.5, 0.25  # for recorded units; for those cut by spacing, whose vigour has no clear steps
 _FOOT, _TRUNK, _BRANCH = range(3)
 
 
@@ -125,12 +125,12 @@ def finding_ages(units: Units, is_recorded: bool, count: int | None) -> Work[Age
         fits[number], criteria[number] = fit, _criterion(evidence, fit)
         if not count and min(criteria, key=criteria.__getitem__) <= number - _PATIENCE:
             break
-    best = expected(whole, fits[max(fits) if count else min(criteria, key=criteria.__getitem__)].model)
+    # Branches of branches that were cut by spacing need a state for limbs and one for twigs, however gradual the step.
+    fewest = min(max(fits), 2 + bool(not is_recorded and (units.lateral & ~units.is_trunk[units.parent]).any()))
+    chosen = max(fits) if count else min(range(fewest, max(fits) + 1), key=criteria.__getitem__)
+    best = expected(whole, fits[chosen].model)
     likeliest, drawn = states_of(whole, best), states_of(whole, best, np.random.default_rng(0))
     # A state that no unit has in one of the two is dropped from both.
     used = np.intersect1d(likeliest, drawn)
-    return Ages(
-        *(np.searchsorted(used, each, "right") - 1 for each in (likeliest, drawn)),
-        float(best.chances.max(axis=1).mean()),
-        criteria,
-    )  # type: ignore[call-arg]
+    likeliest, drawn = (np.searchsorted(used, each, "right") - 1 for each in (likeliest, drawn))
+    return Ages(likeliest, drawn, float(best.chances.max(axis=1).mean()), criteria)

@@ -28,7 +28,7 @@ def bounded(table: type[Table], keys: Mapping[str, Any]) -> Keys:
     """With each real number in its range, and to three figures."""
     ranges = {each.name: (each.low, each.high) for each in settings_of(table) if each.kind == "float"}
     return {
-        key: float(f"{min(max(value, ranges[key][0]), ranges[key][1]):.3g}") if key in ranges else value
+        key: float(f"{min(max(round(value, 7), ranges[key][0]), ranges[key][1]):.3g}") if key in ranges else value
         for key, value in keys.items()
     }
 
@@ -93,7 +93,11 @@ def _with_lower_branches(axes: dict[int, Keys], first_branch: int, age: int) -> 
 
 def _later(axis: Keys, count: int) -> set[int]:
     turns = np.flatnonzero(axis.get("transitions", ())[:count]).tolist()
-    return {*turns, axis.get("becomes"), *(run.get("bears") for run in axis["metamers"])} - {None}
+    return {
+        each
+        for each in (*turns, axis.get("becomes"), *(run.get("bears") for run in axis["metamers"]))
+        if each is not None
+    }
 
 
 def _numbered(axes: dict[int, Keys], count: int) -> list[Keys]:
@@ -156,7 +160,6 @@ def estimated(labelled: Labelled, like: Species) -> Species:
     tables = _numbered(axes, labelled.count)
     keys = {
         "age": labelled.age,
-        "ground": not labelled.is_recorded,
         "vigour": {"taper": _taper(labelled), "ring": 0.0},
         "axis": tables,
     }

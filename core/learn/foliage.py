@@ -21,7 +21,7 @@ def looks_of(plant: Plant, height: float) -> Species:
     """A species with the plant's own look or, if it has none, a plain one for its size."""
     look = plant.look
     if look.leaf == Look().leaf:
-        size = {"length": round(float(np.clip(height / 50, 0.02, 0.12)), 3), "petiole": 0.15, "width": 0.58}
+        size = {"length": round(float(np.clip(height / 75, 0.02, 0.12)), 3), "petiole": 0.15, "width": 0.58}
         look = dataclasses.replace(look, leaf=Leaf(lifespan=1, spread=35, facing=0.6, **size))  # type: ignore[arg-type]
     return Species(
         axis=(Axis(metamers=(Metamers(),)),), leaf=look.leaf, fruit=look.fruit, flower=look.flower, bark=look.bark

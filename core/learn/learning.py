@@ -1,6 +1,7 @@
 """From measured plants to a species, and how far to trust it."""
 
 import dataclasses
+import functools
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,7 @@ import numpy as np
 from ..arrays import Array, offsets_of
 from ..automaton.species import Species
 from ..automaton.species_file import SpeciesLike, load_species
+from ..compiled import side_by_side
 from ..errors import PhytomerError, PhytomerWarning, brief
 from ..formats.clouds.reading import EXTENSIONS
 from ..formats.plants import loading
@@ -156,7 +158,7 @@ def _with_labels(specimen: _Specimen, ages: Array, births: Array) -> Plant:
 
 
 def _forms(species: Species, target: Target) -> list[Form]:
-    grown = (regrown(species, target, seed) for seed in SEEDS)
+    grown = side_by_side(*(functools.partial(regrown, species, target, seed) for seed in SEEDS))
     if not (forms := [form_of(each, target.height) for each in grown if each]):
         raise PhytomerError(f"no species that grows could be fitted to {species.name}; check its wood, or give its age")
     return forms
@@ -201,13 +203,16 @@ def learning(plants: Sequence[Plant], asked: Learning, like: Species | None = No
         Target(
             cutting.age,
             each.wood.height,
-            len(cutting.units.parent),
+            len(cutting.of),
             is_recorded,
             traits_of(each.branches, each.wood.height),
         )
         for each, cutting in zip(specimens, cuttings, strict=True)
     ]
-    species = yield from refining(dataclasses.replace(species, name=asked.name or first.flat.name), targets)
+    ground = all(each.wood.internodes.end[:, 2].min() > -0.02 * each.wood.height for each in specimens)
+    species = yield from refining(
+        dataclasses.replace(species, name=asked.name or first.flat.name, ground=ground), targets
+    )
     yield Stage("Regrowing new seeds", 0.95)
     forms = [form_of(each.branches, each.wood.height) for each in specimens]
     species = in_leaf(

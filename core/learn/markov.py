@@ -66,7 +66,7 @@ def _sweep_up(parent: Array, kind: Array, steps: Array, upward: Array, passed: A
             most = max(most, upward[unit, state])
         for state in range(states):
             upward[unit, state] = math.exp(upward[unit, state] - most)
-        total += most
+        total += most + (math.log(upward[unit].sum()) if parent[unit] < 0 else 0.0)
         for earlier in range(states if parent[unit] >= 0 else 0):
             chance = 1e-300
             for state in range(states):

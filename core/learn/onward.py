@@ -23,6 +23,7 @@ from ..plant.extent import Extent
 from ..plant.graph import Plant
 from ..plant.parts import part_of
 from ..plant.seasons import in_season
+from ..plant.topology import least_below
 from ..progress import Progress, Work, finish
 from .ages import recognised
 from .branches import Branches, normalised
@@ -50,7 +51,7 @@ def _grown(species: Species, age: int, seed: int) -> Plant:
 
 def _present_age(species: Species, height: float) -> int:
     """The first at which the species is about as tall as a tree."""
-    usual = np.median([Extent(_grown(species, species.age, seed)).height() for seed in (1, 2, 3)])
+    usual = float(np.median([Extent(_grown(species, species.age, seed)).height() for seed in (1, 2, 3)]))
     if usual < (1 + _ALIKE) * height:
         return int(
             np.clip(
@@ -109,10 +110,11 @@ def _metamers(skeleton: _Skeleton, species: Species, random: np.random.Generator
 
 
 def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Generator) -> tuple[Array, Array]:
-    """An apex on each axis that is still growing, and side buds on the last units. Also how many units each has made."""
+    """An apex on each living axis, and side buds on the last units. Also the units that each has made."""
     labelled, now = skeleton.labelled, skeleton.labelled.age
     rows, firsts = np.argsort(skeleton.unit, kind="stable"), offsets_of(labelled.units.metamers)
-    is_tip = (labelled.units.successor < 0) & ((labelled.units.left == 0) | labelled.units.is_trunk)
+    # A scan does not show which tips are dead.
+    is_tip = (labelled.units.successor < 0) & ((labelled.units.left == 0) | (not labelled.is_recorded))
     table = [np.zeros((0, 6), np.int64)]
 
     def add(units: Array, place: float, *columns: Array | int) -> None:
@@ -121,6 +123,10 @@ def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Gen
 
     for state, axis in enumerate(species.axis):
         tips, young = (np.flatnonzero(each & (labelled.state == state)) for each in (is_tip, labelled.units.left == 0))
+        if labelled.is_recorded and not (axis.transitions or axis.relays):
+            is_done = labelled.number[tips] == axis.units
+            add(tips[is_done & bool(axis.becomes)], 1.0, TERMINAL, (axis.becomes or 1) - 1, now + 1, age, 0)
+            tips = tips[~is_done]
         add(tips, 1.0, TERMINAL, state, now + 1, age, np.minimum(labelled.number[tips], (axis.units or age + 1) - 1))
         slots = [run for run in axis.metamers for _ in range(run.count)]
         for place, run in enumerate(slots, 1):
@@ -166,6 +172,8 @@ def _at_age(skeleton: _Skeleton, species: Species, age: int, seed: int) -> Plant
         np.sqrt(each**2 + np.maximum(then**2 - present**2, 0)) * np.minimum(1, then / present)
         for each in (wood.start_radius, wood.end_radius)
     )
+    if age < now:
+        start, end = (np.minimum(each, least_below(wood.parent, start)) for each in (start, end))
     sizes.radius[:old], sizes.length[:old] = end, np.linalg.norm(wood.end - wood.start, axis=1)
     wood = wood._replace(start_radius=start, end_radius=end, physiological_age=wood.physiological_age + 1)
     return assemble_buds(program, growth, sizes, (wood, _frames(wood)))

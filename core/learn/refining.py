@@ -23,15 +23,15 @@ from ..compiled import side_by_side
 from ..errors import TooBigError
 from ..plant.expansion import expand
 from ..plant.look import MOST_CYCLES
-from ..plant.parts import part_of
 from ..progress import Stage, Work
 from .branches import Branches
 from .estimating import SHED, bounded
 from .traits import Trait, traits_of
 
 _FIRST_SEED = 1_000_000  # far from those that people try
-_ROUNDS, _MOST_TRIALS, _INTERNODES = 9, 300, 2_500_000  # the last two in one round
-_OVERGROWN = 30  # times the measured plant's units
+_ROUNDS, _MOST_TRIALS, _INTERNODES = 8, 180, 1_600_000  # the last two in one round
+_FEWEST_TRIALS = 8  # in a round; a large plant has fewer rounds instead
+_OVERGROWN, _SMALL = 5, 200_000  # a trial is dropped past so many times the measured internodes, and so many more
 _STEP, _JITTER, _PULL, _DAMPING = 1.2, 0.4, 1.0, 2.0
 _SIZES = 4  # the first traits
 
@@ -41,7 +41,7 @@ class Target(NamedTuple):
 
     age: int
     height: float
-    units: int
+    internodes: int
     by_order: bool
     traits: dict[str, Trait]
 
@@ -68,7 +68,7 @@ def _knobs(species: Species) -> list[tuple[int, str]]:
         is_branch = any(run.bears == number + 1 for each in species.axis for run in each.metamers)
         needs = {
             "survival": axis.survival < 1,
-            "drift": axis.survival > 0.7 and not axis.becomes,
+            "drift": axis.survival > 0.7 and not axis.units,
             "angle": is_branch,
             "inclination": is_branch and axis.tropism,
         }
@@ -125,10 +125,14 @@ def regrown(species: Species, target: Target, seed: int) -> Branches | None:
     program = compile_species(species, target.age)
     try:
         library = develop(program, target.age, seed)
-        if organ_counts(library)[1] > _OVERGROWN * 16 * max(target.units, 100):
+        if (
+            organ_counts(library)[1] / (1 + species.axis[0].metamers[0].leaves)
+            > _OVERGROWN * target.internodes + _SMALL
+        ):
             return None
         sizes, _ = size_organs(species, program, LibraryHistory(library))
-        wood = expand(part_of(assemble(program, library, sizes, species.inclination_step), "wood")).internodes
+        program.leaf["lifespan"] = program.fruit["lifespan"] = 0  # They have made their wood, and need no places.
+        wood = expand(assemble(program, library, sizes, species.inclination_step)).internodes
     except TooBigError:
         return None
     return Branches(wood, target.by_order) if len(wood.parent) else None
@@ -136,7 +140,11 @@ def regrown(species: Species, target: Target, seed: int) -> Branches | None:
 
 class _Trials:
     def __init__(self, targets: Sequence[Target]) -> None:
-        self._targets, self._seed, self.internodes = targets, _FIRST_SEED, 1000.0
+        self._targets, self._seed, self.internodes = (
+            targets,
+            _FIRST_SEED,
+            float(max(each.internodes for each in targets)),
+        )
         self.names = list(dict.fromkeys(name for target in targets for name in target.traits))
         self.errors = np.array(
             [next(each.traits[name][1] for each in targets if name in each.traits) for name in self.names]
@@ -147,7 +155,7 @@ class _Trials:
         branches = regrown(make(), target, seed)
         own, wanted = traits_of(branches, target.height) if branches else {}, target.traits
         misses = [own[name][0] - wanted[name][0] if name in own and name in wanted else math.nan for name in self.names]
-        return [len(branches.of) if branches else _OVERGROWN * 8 * target.units, *misses]
+        return [len(branches.of) if branches else target.internodes, *misses]
 
     def misses(self, makers: Sequence[Any]) -> Array:
         """For the species that each makes: how far each trait is from the measured one, or NaN."""
@@ -167,13 +175,15 @@ class _Trials:
         return {name: float(np.median(each[each == each])) for name, each in columns if (each == each).any()}
 
 
-def _roughly(species: Species, trials: _Trials) -> Species:
+def _roughly(species: Species, trials: _Trials) -> Work[Species]:
     """With about the right amount of wood, as thick and as tall, so that small steps can do the rest."""
-    for share in (0.02, 0.1, 0.1, 0.1):
+    for number, share in enumerate((0.02, 0.1, 0.1, 0.1)):
+        yield Stage("Trying the species", 0.25 + 0.01 * number)
         misses = trials.usual(species, share)
-        knobs = [each for each in _knobs(species) if each[1] in ("branching", "pipe")]
+        knobs = [each for each in _knobs(species) if each[1] in ("branching", "pipe", "length")]
         excess = float(np.clip(misses.get("length", 2.0), -1.5, 1.5))
         by = {"branching": -0.3 * excess * (abs(excess) > 0.15), "pipe": 0.2 * excess - 2 * misses.get("dbh_m", 0.0)}
+        by["length"] = -0.7 * float(np.clip(misses.get("height_m", 0.0), -0.5, 0.5))
         species = _turned(species, knobs, np.array([by[key] / (_OF_AXES | _OF_VIGOUR)[key] for _, key in knobs]))
     return species
 
@@ -184,7 +194,7 @@ def _regressed(offsets: Array, misses: Array, weights: Array) -> tuple[Array, Ar
     for column in misses.T:
         own, values = weights * (column == column), np.nan_to_num(column)
         ridge = np.diag(np.append(1e-9, np.full(offsets.shape[1], 0.3)))
-        fit = np.linalg.solve(np.einsum("n,ni,nj->ij", own, design, design) + ridge, (own * values) @ design)
+        fit = np.linalg.solve(design.T * own @ design + ridge, (own * values) @ design)
         rows.append([math.sqrt(own @ (values - design @ fit) ** 2 / (own.sum() + 1e-9)), *fit])
     table = np.array(rows)
     return table[:, 1], table[:, 2:], table[:, 0]
@@ -201,13 +211,14 @@ def _step(misses: Array, slopes: Array, errors: Array, offset: Array, pull: floa
 def refining(species: Species, targets: Sequence[Target]) -> Work[Species]:
     """The same input gives the same species, on any number of cores."""
     trials, random = _Trials(targets), np.random.default_rng(0)
-    yield Stage("Refining by simulation", 0.25)
-    species = _roughly(species, trials)
+    species = yield from _roughly(species, trials)
+    count = max(trials.count(), _FEWEST_TRIALS)
+    every = int(np.clip(2.5 * _ROUNDS * _INTERNODES / (count * trials.internodes), 1, _ROUNDS))
     knobs = _knobs(species)
     offset, tried, seen, rounds = np.zeros(len(knobs)), list[Array](), list[Array](), list[int]()
-    for number in range(_ROUNDS):
-        yield Stage("Refining by simulation", 0.3 + 0.6 * number / _ROUNDS)
-        tried.append(offset + _JITTER * random.choice([-1.0, 1.0], (trials.count(), len(knobs))))
+    for number in range(every):
+        yield Stage(f"Refining by simulation, round {number + 1} of {every}", 0.3 + 0.6 * number / every)
+        tried.append(offset + _JITTER * random.choice([-1.0, 1.0], (count, len(knobs))))
         seen.append(trials.misses([functools.partial(_turned, species, knobs, each) for each in tried[-1]]))
         rounds += [number] * len(tried[-1])
         misses, slopes, spread = _regressed(
@@ -216,8 +227,8 @@ def refining(species: Species, targets: Sequence[Target]) -> Work[Species]:
         # The measured plant is itself one draw, so what varies much between seeds is held less tightly.
         errors = np.where(np.arange(len(spread)) < _SIZES, trials.errors, np.hypot(trials.errors, 0.4 * spread))
         offset = offset + _step(misses, slopes, errors, offset, _PULL)
-    for share in (0.5, 1.0):
-        yield Stage("Refining by simulation", 0.9)
+    for share in (0.6, 1.0):
+        yield Stage("Settling the sizes", 0.9)
         usual = trials.usual(_turned(species, knobs, offset), share)
         misses = np.array([usual.get(name, 0.0) for name in trials.names]) * (np.arange(len(errors)) < _SIZES)
         offset = offset + _step(misses, slopes, errors, 0 * offset, _PULL)

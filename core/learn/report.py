@@ -52,9 +52,12 @@ def _by_age(plant: Plant) -> Plant:
 
 def _tiles(species: Species, comparison: Comparison) -> list[Array]:
     """The measured plant, five bare seeds, the measured plant by physiological age, and the first seed in leaf."""
-    bare = dataclasses.replace(part_of(comparison.plant, "wood"), look=species.look)
+    bare = dataclasses.replace(
+        part_of(comparison.plant, "wood"),
+        look=dataclasses.replace(species.look, bark=dataclasses.replace(species.bark, flare=0.0)),
+    )
     width, grown = (
-        1.25 * float(np.ptp(bare.internodes.end, axis=0).max()),
+        1.25 * float(np.ptp(np.vstack([bare.internodes.start, bare.internodes.end]), axis=0).max()),
         [grow(species, comparison.age, seed) for seed in SEEDS],
     )
     shown = [

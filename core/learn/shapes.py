@@ -92,6 +92,7 @@ def crookedness_of(labelled: Labelled, state: int) -> dict[str, float]:
         float(np.mean(np.minimum(degrees_between(headings[first], headings[last]), 60) ** 2))
         for first, last in ((rows, successor[rows]), (further, successor[successor[further]]))
     )
+    one, two = round(one, 4), round(two, 4)
     wander = float(np.clip(two - one, 0, one / 5))
     is_own = labelled.state == state
     slack = max(0.0, 1 - np.linalg.norm(units.chord[is_own], axis=1).sum() / units.length[is_own].sum())

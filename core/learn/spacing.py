@@ -36,7 +36,7 @@ def estimated_age(branches: Branches) -> tuple[int, bool]:
     # Branches at one node count as one.
     nodes, node = np.unique(branches.bearer[on_trunk], return_inverse=True)
     place, size = branches.along[nodes], np.bincount(node, reach[on_trunk])
-    size /= reach[0] - place + reach[0] / usual
+    size = size / (reach[0] - place + reach[0] / usual)
     apart, weight, scores = np.subtract.outer(place, place).ravel(), np.outer(size, size).ravel(), []
     for age in ages:
         turns = apart * age / reach[0]

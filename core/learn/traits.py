@@ -78,7 +78,7 @@ def _log(value: float) -> float:
 def _of_crown(branches: Branches, height: float) -> dict[str, Trait]:
     """Where the wood of the branches lies: how high, and how far out in each third."""
     rows = np.flatnonzero(branches.of)
-    rows = rows[:: 1 + len(rows) // 4000]
+    rows = rows[:: 1 + len(rows) // 2500]
     points, weights = branches.wood.end[rows] / height, branches.axes.length[rows] + 1e-12
     out = np.linalg.norm(points[:, :2] - np.average(points[:, :2], 0, weights), axis=1)
     traits = {

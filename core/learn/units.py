@@ -84,10 +84,9 @@ def cut(wood: Wood, branches: Branches, age: int) -> Cutting:
         age - birth,
         length,
         counts,
-        *(
-            branches.chords(axis, begin + low * length, begin + high * length)
-            for low, high in ((0, 1), (0, 0.4), (0.6, 1))
-        ),
+        branches.chords(axis, begin, begin + length),
+        branches.chords(axis, begin, begin + 0.4 * length),
+        branches.chords(axis, begin + 0.6 * length, begin + length),
         np.sqrt(np.bincount(of, axes.length * own.start_radius * own.end_radius) / length),
         borne(parent, length * np.minimum(age + 1 - birth, 3)),
         node.astype(np.int64),

@@ -58,3 +58,17 @@ def most_borne(parent: Array, own: Array) -> Array:
     most = own.astype(np.float64)
     _raise_down(parent.astype(np.int64), most)
     return most
+
+
+@kernel
+def _lower_up(parent: Array, least: Array) -> None:
+    for node in range(len(parent)):
+        if parent[node] >= 0:
+            least[node] = min(least[node], least[parent[node]])
+
+
+def least_below(parent: Array, own: Array) -> Array:
+    """The least value among each node and all on its way down."""
+    least = own.astype(np.float64)
+    _lower_up(parent.astype(np.int64), least)
+    return least

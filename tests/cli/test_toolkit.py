@@ -63,3 +63,11 @@ def test_bad_input_gets_one_message_and_writes_nothing(run, capfd, tmp_path, lin
     assert main(line.split()) == 2
     assert message in capfd.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_species_is_learned_from_an_mtg_and_the_plant_grown_on(run):
+    grown = run("grow rauh --age 6 -o a.mtg")
+    made = run("learn a.mtg -o a.toml -o a.png")
+    assert (made["age"], made["age_from"], made["physiological_ages"]) == (6, "recorded", 3)
+    assert run("grow a.toml")["internodes"] == grown["internodes"]
+    assert run("grow-on a.mtg --species a.toml --years 2")["internodes"] == run("count rauh --age 8")["internodes"]

@@ -1,0 +1,37 @@
+import bpy
+import numpy as np
+import pytest
+from scenes import blocks, grow, summary
+
+import phytomer
+
+
+def test_a_bare_tree_gives_an_editable_sibling_and_grows_on_in_place(tmp_path):
+    phytomer.save(phytomer.grow("ash", age=11), tmp_path / "ash.csv")
+    bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "ash.csv"))
+    tree, measured = bpy.context.object, summary(bpy.context.object)
+    bpy.ops.phytomer.learn(like="birch", filepath=str(tmp_path / "a.toml"))
+    sibling = bpy.context.object
+    assert summary(sibling)["internodes"] == phytomer.summarize(phytomer.grow(tmp_path / "a.toml")).internodes
+    assert (height := summary(sibling)["height_m"]) == pytest.approx(measured["height_m"], rel=0.2)
+    sibling.phytomer.species.axis[0].length *= 2
+    assert summary(sibling)["height_m"] > 1.5 * height
+    bpy.context.view_layer.objects.active = tree
+    bpy.ops.phytomer.grow_on(years=3)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
+    with pytest.raises(RuntimeError, match="at least -10"):
+        bpy.ops.phytomer.grow_on(years=-20)
+    bpy.ops.phytomer.export_plant(filepath=str(tmp_path / "older.npz"))
+    older = phytomer.summarize(phytomer.load(tmp_path / "older.npz"))
+    assert older.height_m == summary(bpy.context.object)["height_m"] > 1.1 * measured["height_m"]
+    bpy.ops.phytomer.grow_on(years=0)
+    assert np.isclose(summary(bpy.context.object)["wood_volume_m3"], measured["wood_volume_m3"])
+
+
+def test_a_seedling_gets_a_message_and_changes_nothing():
+    grow(age=2)
+    before = blocks()
+    with pytest.raises(RuntimeError, match="too small to learn from"):
+        bpy.ops.phytomer.learn()
+    assert blocks() == before
