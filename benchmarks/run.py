@@ -14,6 +14,7 @@ NAMES = (
     "rays",
     "stands",
     "assets",
+    "learning",
     "start_up",
 )
 

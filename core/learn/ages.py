@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..plant.topology import borne, nearest_below
+from ..plant.topology import borne, nearest_below, summed_from_root
 from ..progress import Stage, Work
 from .markov import Evidence, Fit, expected, fitted, flows_of, maximised, states_of
 from .options import MOST_STATES
 from .units import Units
 
 _MOST_FITTED = 8000  # units
-_FLOORS = np.array([0.3, 0.12, 0.15])  # of the logarithms of length, metamers and radius
+_FLOORS = np.array([0.3, 0.12, 0.15, 0.3])  # of the logarithms of first length, metamers, radius and later length
 _SHORT, _LONG = 12, 60  # rounds
 _PATIENCE = 2
-_NAMING, _NAMING_CUT = 0.5, 0.25  # for recorded units; for those cut by spacing, whose vigour has no clear steps
+_NAMING = 0.25
 _FOOT, _TRUNK, _BRANCH = range(3)
 
 
@@ -31,9 +31,13 @@ class Ages(NamedTuple):
 
 
 def evidence_of(units: Units, is_recorded: bool) -> Evidence:
-    """Only units that were recorded have true metamers, and only the youngest have their first radius."""
-    sizes = np.log(np.column_stack([units.length, units.metamers, units.radius + 1e-6]))
-    seen = np.column_stack([units.left >= 0, np.full(len(sizes), is_recorded), (units.left == 0) & is_recorded])
+    """Only units that were recorded have true metamers, and only the youngest have their first radius.
+
+    The first unit of a branch has a length of its own, or it would pass for an age that lasts one cycle.
+    """
+    sizes = np.log(np.column_stack([units.length, units.metamers, units.radius + 1e-6, units.length]))
+    is_later = ~units.lateral & is_recorded
+    seen = np.column_stack([~is_later, np.full(len(sizes), is_recorded), (units.left == 0) & is_recorded, is_later])
     branches = np.bincount(units.parent[units.lateral], minlength=len(sizes))
     role = np.where(units.is_trunk, _TRUNK * (units.parent >= 0) * is_recorded, _BRANCH)
     ends = (units.successor < 0).astype(np.int64)
@@ -62,7 +66,8 @@ def _sample(evidence: Evidence) -> Evidence:
 def _splits(evidence: Evidence, fit: Fit) -> list[Array]:
     """Guesses with one more state, each of which parts a state's units by one thing that is seen of them."""
     load, guesses = np.log(borne(evidence.parent, np.exp(evidence.sizes[:, 0]))), []
-    cues = [load, *(sizes for sizes, seen in zip(evidence.sizes.T, evidence.seen.T, strict=True) if seen.all())]
+    cues = [load, *evidence.sizes.T[: 1 + evidence.seen[:, 1].any()]]
+    cues.append(summed_from_root(evidence.parent, evidence.kind.astype(float)))  # The order of branching.
     for state, cue in itertools.product(range(1, fit.chances.shape[1]), cues):
         own = fit.chances[:, state]
         is_low = cue < (own * cue).sum() / (own.sum() + 1e-300) - 1e-9
@@ -86,12 +91,10 @@ def _criterion(evidence: Evidence, fit: Fit) -> float:
     Without that share, thousands of like twigs would be parted for any small way in which they miss the model's laws.
     """
     count = fit.chances.shape[1]
-    parameters = count * (count - 1) + count * (2 + 2 * int(evidence.seen.any(axis=0).sum()))
+    parameters = count * (count - 1) + count * (3 + 2 * int(evidence.seen.any(axis=0).sum()))
     sizes = fit.chances.sum(axis=0) + 1e-9
     naming = -(sizes * np.log(sizes / sizes.sum())).sum()
-    return 2 * float(
-        fit.entropy + (_NAMING if evidence.seen[:, 1].any() else _NAMING_CUT) * naming - fit.likelihood
-    ) + parameters * math.log(len(evidence.parent))
+    return 2 * float(fit.entropy + _NAMING * naming - fit.likelihood) + parameters * math.log(len(evidence.parent))
 
 
 def _with_one_more(evidence: Evidence, fit: Fit) -> Fit | None:

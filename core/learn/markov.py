@@ -35,7 +35,7 @@ class Evidence(NamedTuple):
 
 
 class Model(NamedTuple):
-    """`steps[kind, state of the parent, state]`, and for each state the laws of what is seen."""
+    """`steps[kind, state of the parent, state]`, and the laws of what is seen by state; `stops[kind, state]`."""
 
     steps: Array
     means: Array
@@ -100,7 +100,7 @@ def _own_likelihoods(evidence: Evidence, model: Model) -> Array:
         evidence.sizes.T, evidence.seen.T, model.means.T, model.spreads.T, strict=True
     ):
         total -= seen[:, None] * (((sizes[:, None] - means) / spreads) ** 2 / 2 + np.log(spreads))
-    fate = np.log(np.array([1 - model.stops, model.stops]))[evidence.ends]
+    fate = np.log(np.array([1 - model.stops, model.stops]))[evidence.ends, evidence.kind]
     return np.asarray(
         total + evidence.is_old[:, None] * (evidence.branches[:, None] * np.log(model.rates) - model.rates + fate)
     )
@@ -132,13 +132,12 @@ def maximised(evidence: Evidence, chances: Array, flows: Array, allowed: Array, 
     )
     means = first / weights
     spreads = np.sqrt(np.maximum(second / weights - means**2, evidence.floors**2))
+    by_kind = (evidence.kind == np.arange(2)[:, None]) & evidence.is_old
     old, branches, ends = (
-        np.einsum("nk,n->k", chances, evidence.is_old * each) + _PRIOR
-        for each in (1.0, evidence.branches, evidence.ends)
+        np.einsum("nk,jn->jk", chances, by_kind * each) + _PRIOR for each in (1.0, evidence.branches, evidence.ends)
     )
-    return Model(
-        steps / steps.sum(axis=2, keepdims=True), means, spreads, branches / old, ends / (old + _PRIOR), allowed
-    )
+    rates = branches.sum(axis=0) / old.sum(axis=0)
+    return Model(steps / steps.sum(axis=2, keepdims=True), means, spreads, rates, ends / (old + _PRIOR), allowed)
 
 
 def fitted(evidence: Evidence, chances: Array, allowed: Array, is_ordered: bool, rounds: int) -> Fit:

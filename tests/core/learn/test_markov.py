@@ -19,7 +19,7 @@ def _case(seed, units):
     kind, ends, seen, is_old = random.integers(2, size=(4, units))
     sizes, branches = random.normal(size=(units, 1)), random.poisson(1, units)
     evidence = Evidence(parent, kind, sizes, seen[:, None] > 0, np.array([0.3]), branches, ends, is_old > 0, 0 * kind)
-    steps, (rates, stops) = random.dirichlet(np.ones(3), (2, 3)), random.uniform(0.1, 0.9, (2, 3))
+    steps, rates, stops = random.dirichlet(np.ones(3), (2, 3)), 0.1 + random.random(3), random.uniform(0.1, 0.9, (2, 3))
     return evidence, Model(
         steps, random.normal(size=(3, 1)), 0.5 + random.random((3, 1)), rates, stops, np.ones((1, 3), bool)
     )
@@ -33,7 +33,7 @@ def test_the_two_passes_agree_with_summing_over_every_labelling(seed, units):
         model.means[states, 0],
         model.spreads[states, 0],
         model.rates[states],
-        model.stops[states],
+        model.stops[seen.kind, states],
     )
     size = np.exp(-(((seen.sizes[:, 0] - mean) / spread) ** 2) / 2) / spread
     fate = rate**seen.branches * np.exp(-rate) * np.where(seen.ends, stop, 1 - stop)
