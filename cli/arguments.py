@@ -149,7 +149,7 @@ def _add_toolkit(commands: dict[str, Any]) -> None:
 
 
 def _add_learning(learn: argparse.ArgumentParser, onward: argparse.ArgumentParser) -> None:
-    text = "A .npz, a segment table, a cylinder model, an MTG, or a point cloud that is not .txt or .csv"
+    text = "A .npz, a segment table, a cylinder model, an MTG, an OPF or a point cloud"
     learn.add_argument("plants", metavar="PLANT", type=Path, nargs="+", help=text)
     learn.add_argument(
         "-o", "--output", metavar="FILE", type=Path, action="append", default=[],

@@ -19,7 +19,8 @@ def learn(arguments: Namespace) -> Result:
     check_formats(arguments.output, LEARNED_FORMATS, "what is learned")
     spare([*arguments.plants, asked.like], arguments.output)
     like = load_species(asked.like) if asked.like else None
-    from ..core.learn.learning import learning, reading_plant
+    from ..core.learn.learning import learning
+    from ..core.learn.reading import reading_plant
 
     plants = [watch.run("read", reading_plant(path, units)) for path in arguments.plants]
     made = watch.run("learn", learning(plants, asked, like))
@@ -32,8 +33,8 @@ def grow_on(arguments: Namespace) -> Result:
     asked, units = settings_from(Onward, arguments), settings_from(Units, arguments)
     species = load_species(arguments.species) if arguments.species else None
     spare([arguments.plant], arguments.output)
-    from ..core.learn.learning import reading_plant
     from ..core.learn.onward import growing_on
+    from ..core.learn.reading import reading_plant
 
     def making(watch: Stopwatch) -> Made:
         plant = watch.run("read", reading_plant(arguments.plant, units))

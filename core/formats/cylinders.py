@@ -25,10 +25,9 @@ def simple_forest_table(path: Path, text: str) -> NumberTable:
     return NumberTable(path, {name: table.columns[own] for name, own in _SIMPLE_FOREST.items()}, table.lines)
 
 
-def tree_qsm_table(path: Path, text: str) -> NumberTable:
-    """The same. Every version starts with the same ten columns, under a header that has fewer names or under none."""
+def _first_wide_row(text: str) -> tuple[int, re.Match[str] | None, str]:
     rows = ((each, separator) for each in _ROW.finditer(text[:100_000]) for separator in "\t; ,")
-    width, first, separator = next(
+    return next(
         (
             (size, each, separator)
             for each, separator in rows
@@ -36,6 +35,16 @@ def tree_qsm_table(path: Path, text: str) -> NumberTable:
         ),
         (0, None, ""),
     )
+
+
+def may_be_wood(text: str) -> bool:
+    """Whether the start of a table names parents or is as wide as TreeQSM's, as few point clouds do."""
+    return "parent" in text.lower() or _first_wide_row(text)[1] is not None
+
+
+def tree_qsm_table(path: Path, text: str) -> NumberTable:
+    """The same. Every version starts with the same ten columns, under a header that has fewer names or under none."""
+    width, first, separator = _first_wide_row(text)
     if first is None:
         raise PhytomerError(f"{path}: it has no rows of TreeQSM's cylinders; if it is a point cloud, scan it")
     above = text.count("\n", 0, first.start())

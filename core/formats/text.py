@@ -7,6 +7,7 @@ from pathlib import Path
 from ..errors import PhytomerError, TooBigError, suggest
 
 _MOST_FROM_A_PIPE = 64 << 20
+_HEAD = 1 << 15
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,6 +55,15 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 def read_text(path: Path, most_bytes: int) -> str:
     """The text of a file in any usual encoding, with plain line ends."""
     return decoded(path, read_bytes(path, most_bytes))
+
+
+def head_of(path: Path) -> str:
+    """The start of a file's text, from which to tell its kind."""
+    try:
+        with path.open("rb") as file:
+            return decoded(path, file.read(_HEAD))
+    except OSError as error:
+        raise unreadable(path, error) from None
 
 
 def decoded(path: Path, data: bytes) -> str:

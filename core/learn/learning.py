@@ -2,11 +2,9 @@
 
 import dataclasses
 import functools
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,27 +13,23 @@ from ..arrays import Array, offsets_of
 from ..automaton.species import Species
 from ..automaton.species_file import SpeciesLike, load_species
 from ..compiled import side_by_side
-from ..errors import PhytomerError, PhytomerWarning, brief
-from ..formats.clouds.reading import EXTENSIONS
-from ..formats.plants import loading
+from ..errors import PhytomerError, PhytomerWarning
 from ..mtg.options import Units
 from ..plant.graph import Plant
 from ..plant.topology import nearest_below
 from ..progress import Progress, Stage, Work, finish
-from ..scan.options import METRES, Reading
 from .ages import finding_ages
 from .branches import Branches
 from .estimating import estimated
 from .foliage import in_leaf, looks_of
 from .labelled import Labelled, in_zones
 from .options import MOST_YEARS, Learning
+from .reading import PlantLike, reading_plant
 from .refining import Target, refining, regrown
 from .spacing import estimated_age
-from .traits import Form, form_of, traits_of
+from .traits import Form, form_of, has_stem, traits_of
 from .units import Cutting, cut, pooled
 from .wood import Wood, measured_part, wood_of
-
-PlantLike = Plant | str | os.PathLike[str]
 
 TOLERANCES = {"height_m": 0.1, "dbh_m": 0.15, "wood_volume_m3": 0.25, "crown_volume_m3": 0.3}
 """By how much the median of the regrown plants may miss a measured one without a warning."""
@@ -44,7 +38,6 @@ SEEDS = (1, 2, 3, 4, 5)
 MOST_PLANTS = 200
 
 _FEWEST_BRANCHES, _FEWEST_CYCLES = 8, 3
-_TABLES = (".txt", ".csv")
 
 
 class Comparison(NamedTuple):
@@ -62,8 +55,9 @@ class Comparison(NamedTuple):
 
     @property
     def errors(self) -> dict[str, float]:
-        """Of those, as shares, where the plant has such a size."""
-        return {key: self.medians[key] / size - 1 for key, size in self.measured.sizes.items() if size > 0}
+        """Of those, as shares, where the plant has such a size. At breast height, a small plant has only twigs."""
+        sizes = self.measured.sizes | ({} if has_stem(self.measured.sizes["height_m"]) else {"dbh_m": 0})
+        return {key: self.medians[key] / size - 1 for key, size in sizes.items() if size > 0}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,24 +78,6 @@ class _Specimen(NamedTuple):
     flat: Plant
     wood: Wood
     branches: Branches
-
-
-def reading_plant(source: PlantLike, units: Units) -> Work[Plant]:
-    """A point cloud is reconstructed first, unless its extension is also that of a table."""
-    if isinstance(source, Plant):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        raise PhytomerError(f"a plant is a Plant or a path, not {brief(source)}")
-    if (kind := (path := Path(source)).suffix.lower()) in EXTENSIONS and kind not in _TABLES:
-        from ..scan.scanning import scanning
-
-        return (yield from scanning(path, Reading(units=units.units if units.units in METRES else "auto"))).plant
-    try:
-        return (yield from loading(path, units))
-    except PhytomerError as error:
-        if kind not in _TABLES or not path.is_file():
-            raise
-        raise PhytomerError(f"{error}. If it is a point cloud, scan it to a .npz first") from None
 
 
 def _specimens(plants: Sequence[Plant]) -> list[_Specimen]:

@@ -28,8 +28,9 @@ from ..progress import Progress, Work, finish
 from .ages import recognised
 from .branches import Branches, normalised
 from .labelled import Labelled
-from .learning import PlantLike, learning, reading_plant
+from .learning import learning
 from .options import MOST_YEARS, Learning, Onward
+from .reading import PlantLike, reading_plant
 from .units import Cutting, cut, pooled
 from .wood import measured_part, wood_of
 

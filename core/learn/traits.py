@@ -34,6 +34,11 @@ Trait = tuple[float, float]
 """A value, and the error in it that is felt as much as any other's."""
 
 
+def has_stem(height: float) -> bool:
+    """Whether a plant is tall enough for its DBH to be that of its stem."""
+    return height > 1.5 * BREAST_HEIGHT
+
+
 def _diameter_at(wood: Internodes, level: float) -> float:
     low, high = wood.start[:, 2] - level, wood.end[:, 2] - level
     rows = np.flatnonzero((low * high <= 0) & (low != high))
@@ -99,9 +104,7 @@ def _of_crown(branches: Branches, height: float) -> dict[str, Trait]:
 def traits_of(branches: Branches, height: float) -> dict[str, Trait]:
     """Sizes are logarithms. A trait that the plant has too little wood for is left out."""
     wood, length, form = branches.wood, branches.axes.length, form_of(branches, height)
-    sizes = form.sizes | {
-        "dbh_m": form.sizes["dbh_m"] if height > 1.5 * BREAST_HEIGHT else _diameter_at(wood, 0.1 * height)
-    }
+    sizes = form.sizes | {"dbh_m": form.sizes["dbh_m"] if has_stem(height) else _diameter_at(wood, 0.1 * height)}
     traits = {
         key: (_log(size), error)
         for (key, size), error in zip(sizes.items(), (0.01, 0.015, 0.025, 0.03), strict=True)
