@@ -42,7 +42,8 @@ def real_trees() -> None:
     comparisons = {}
     phytomer.learn(phytomer.grow("ash", 10))
     for file in TREES + OTHERS:
-        plant, name = (phytomer.load if "plants" in file else phytomer.scan)(DATA / file), f"`{Path(file).name}`"
+        name, units = f"`{Path(file).name}`", {"units": "mm"} if "apple" in file else {}
+        plant = (phytomer.load if "plants" in file else phytomer.scan)(DATA / file, **units)
         start = time.perf_counter()
         learned = phytomer.learn(plant)
         figures, seconds, comparisons[name] = learned.figures, time.perf_counter() - start, learned.comparisons[0]

@@ -31,6 +31,7 @@ def test_the_python_in_the_docs_runs(root, tmp_path, monkeypatch):
                 "mtg.md",
                 "crowns.md",
                 "assets.md",
+                "learning.md",
             )
         ),
         re.DOTALL,

@@ -130,16 +130,29 @@ def _organs() -> Sheet:
     return [pictures]
 
 
-def _scan() -> Sheet:
+def _ash_cloud() -> Array:
     """A simulated scan of our own ash, since the public scans are not ours to show."""
     sys.path.append(str(ROOT.parent / "shared" / "tools"))
     wood = phytomer.expand(phytomer.grow("ash", 25)).internodes
     segments = np.column_stack([wood.start, wood.end, wood.start_radius, wood.end_radius])
-    points = importlib.import_module("simulate_scan").simulate(segments)
-    tree, draft = phytomer.scan(points), Draft()
+    return np.asarray(importlib.import_module("simulate_scan").simulate(segments))
+
+
+def _scan() -> Sheet:
+    tree, draft = phytomer.scan(points := _ash_cloud()), Draft()
     bpy.context.scene.collection.objects.link(new_cloud("Cloud", points, draft))
     finished = (phytomer.dress(tree, colour="measured"), tree, phytomer.dress(tree, "maple", "autumn"))
     return [[_render(draft, points, tree, 400), *(portrait(each, 400, points) for each in finished)]]
+
+
+def _learning() -> Sheet:
+    species = phytomer.learn(tree := phytomer.scan(_ash_cloud()), age=25, like="ash").species
+    siblings = [tree, *(phytomer.grow(species, seed=seed, season="bare") for seed in (1, 2, 3))]
+    ages = [phytomer.grow_on(tree, species, years) for years in (-12, -6, 0, 8)]
+    frames = (phytomer.expand(each).internodes.end for each in (tree, ages[-1]))
+    return [
+        [portrait(each, 400, 1.1 * frame) for each in row] for row, frame in zip((siblings, ages), frames, strict=True)
+    ]
 
 
 def _cast(voxels: phytomer.Voxels, mode: str, pixels: int, **view: Any) -> Array:
@@ -215,6 +228,7 @@ PICTURES: dict[str, Callable[[], Sheet]] = {
         [*_presets("lsystems", 360), portrait(phytomer.lsystem("topiary", constants={"SHAPE": 2}), 360)], 4
     ),
     "scan": _scan,
+    "learning": _learning,
     "hillside": lambda: [[_cast(phytomer.landscape("hillside"), "transfer", 1400, zoom=1.35)[280:1240]]],
     "voxel-modes": _voxel_modes,
     "toolkit": _toolkit,

@@ -18,7 +18,6 @@ from .runs import nesting_of, runs_of
 Keys = dict[str, Any]
 
 _MOST_UNIQUE, _SAMPLES = 120, 16  # axes of a plant that each have their own history; shared ones otherwise
-_LEAFY_CYCLES = 3  # on a scan, leaves on older wood stand for the short shoots that it lacks
 _LOWER = -1
 
 SHED = "Branch of the bole"
@@ -153,10 +152,7 @@ def estimated(labelled: Labelled, like: Species) -> Species:
     axes = {state: _axis(labelled, state, fates) | {"name": _name(labelled, state)} for state in range(labelled.count)}
     leaf: Leaf = dataclasses.replace(like.leaf, ageing=0.0)
     if not labelled.is_recorded:
-        axes, leaf = (
-            _with_lower_branches(axes, labelled.first_branch, labelled.age),
-            dataclasses.replace(leaf, lifespan=max(leaf.lifespan or 0, _LEAFY_CYCLES)),
-        )
+        axes = _with_lower_branches(axes, labelled.first_branch, labelled.age)
     tables = _numbered(axes, labelled.count)
     keys = {
         "age": labelled.age,

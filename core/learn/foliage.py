@@ -14,6 +14,7 @@ from .estimating import bounded
 
 _LEAF_INDEX = 2.5  # leaf area over that of the crown's shadow
 _MOST_LEAVES = 10  # to a metamer, unless the species that lends them has more
+_LEAFY_CYCLES = 3
 _SEEDS = (1, 2, 3)
 
 
@@ -26,6 +27,12 @@ def looks_of(plant: Plant, height: float) -> Species:
     return Species(
         axis=(Axis(metamers=(Metamers(),)),), leaf=look.leaf, fruit=look.fruit, flower=look.flower, bark=look.bark
     )
+
+
+def leafier(like: Species) -> Species:
+    """With leaves on older wood too, which stand for the short shoots that a measured tree lacks."""
+    lifespan = max(like.leaf.lifespan or 0, _LEAFY_CYCLES)
+    return dataclasses.replace(like, leaf=dataclasses.replace(like.leaf, lifespan=lifespan))
 
 
 def in_leaf(species: Species, like: Species, seen: float, crown_volume: float) -> Species:

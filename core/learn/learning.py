@@ -21,7 +21,7 @@ from ..progress import Progress, Stage, Work, finish
 from .ages import finding_ages
 from .branches import Branches
 from .estimating import estimated
-from .foliage import in_leaf, looks_of
+from .foliage import in_leaf, leafier, looks_of
 from .labelled import Labelled, in_zones
 from .options import MOST_YEARS, Learning
 from .reading import PlantLike, reading_plant
@@ -173,8 +173,10 @@ def learning(plants: Sequence[Plant], asked: Learning, like: Species | None = No
     ages = yield from finding_ages(units, is_recorded, asked.physiological_ages)
     labelled = Labelled(units, ages.drawn, is_recorded, max(each.age for each in cuttings), height)
     yield Stage("Estimating the species", 0.25)
+    # Wood with birth cycles was grown by rules. A real trunk has a history of its own, such as pruning.
+    is_grown = is_recorded and first.wood.internodes.birth_cycle.all()
     looks = like or looks_of(first.flat, height)
-    species = estimated(labelled if is_recorded else in_zones(labelled), looks)
+    species = estimated(labelled, looks) if is_grown else estimated(in_zones(labelled), leafier(looks))
     targets = [
         Target(
             cutting.age,
