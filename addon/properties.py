@@ -16,7 +16,7 @@ from ..core.physiology.environment import Conditions, Cut, Trim
 from ..core.plant.stand_ins import ORGANS
 from ..core.scan.options import Finish, Reading
 from ..core.settings import Table, settings_of
-from ..core.stand.settings import Stand
+from ..core.stand.settings import MOST_TREES, Stand
 from ..core.voxel.options import Gridding, Level
 from . import live, thumbnails
 from .folders import preset_groups
@@ -216,6 +216,7 @@ class PHYTOMER_PG_next(bpy.types.PropertyGroup):
             name="Leaf Length", default=0.12, min=0.0005, max=20, subtype="DISTANCE"
         ),
         "stand_show": property_of(next(each for each in settings_of(Stand) if each.name == "show")),
+        "stand_count": bpy.props.IntProperty(name="Trees", description="How many", default=100, min=1, max=MOST_TREES),
         "years": bpy.props.IntProperty(name="Years", description="Years to add", default=5, min=1, soft_max=50),
         "stage": bpy.props.StringProperty(options={"HIDDEN"}),
         "progress": bpy.props.FloatProperty(options={"HIDDEN"}),

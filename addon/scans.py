@@ -24,6 +24,13 @@ from .scene.drafts import drafting
 _CLOUD = "phytomer_cloud"
 
 
+def about_its_foot(plant: Plant) -> Plant:
+    """A bare tree with its origin there, so that its object turns and scales in place."""
+    wood, foot = plant.internodes, plant.internodes.start[0]
+    moved = wood._replace(start=wood.start - foot, end=wood.end - foot)
+    return dataclasses.replace(plant, internodes=moved, origin=tuple(plant.in_site(foot[None])[0].tolist()))
+
+
 def store_skeleton(target: bpy.types.Object, plant: Plant) -> None:
     """Keep the wood of substructure 0, its survey and its report."""
     own = plant.internode_offsets[1]

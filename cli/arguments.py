@@ -129,7 +129,8 @@ def _add_toolkit(commands: dict[str, Any]) -> None:
     for name in ("voxelize", "fit", "measure", "convert"):
         _add_settings(commands[name], Units)
     for name in ("landscape", "crown", "stand", "tissue"):
-        commands[name].add_argument("file", metavar="FILE", help=f"A preset's name or a {name} file")
+        text = f"A preset's name or a {name} file" + "; or a species or a plant file" * (name == "stand")
+        commands[name].add_argument("file", metavar="FILE", help=text)
     commands["crown"].add_argument("--hull", metavar="FILE", type=Path, help="Write the hull as .obj or .ply")
     _add_settings(commands["convert"], Coding, only=["scale"])
     _add_settings(commands["fit"], Fitting)
@@ -142,7 +143,7 @@ def _add_toolkit(commands: dict[str, Any]) -> None:
     )  # fmt: skip
     measure.add_argument("--table", metavar="FILE.csv", type=Path, help="Write a row for each component at a scale")
     measure.add_argument("--scale", help="That scale: axis (the default), growth-unit, internode, or an MTG's number")
-    _add_settings(commands["stand"], Stand, only=("seed", "season", "show"))
+    _add_settings(commands["stand"], Stand, only=("seed", "season", "show", "count", "cover"))
     _add_files(commands["stand"], "a .blend or .png, the hulls as .obj or .ply, or the table of trees as .csv")
     _add_settings(commands["tissue"], Culture, only=("time", "steps", "largest", "division"))
     _add_files(commands["tissue"], "an animated .blend, or the last step as .png, .obj, .ply or .csv")

@@ -110,7 +110,8 @@ def measure(arguments: Namespace) -> Result:
 
 def stand(arguments: Namespace) -> Result:
     """Flags replace the keys of the file."""
-    from ..core.stand.placing import load_stand, standing
+    from ..core.stand.placing import standing
+    from ..core.stand.reading import load_stand
 
     asked, watch = dataclasses.replace(load_stand(arguments.file), **given_of(Stand, arguments)), Stopwatch()
     check_formats(arguments.output, POPULATION_FORMATS, "a stand", SCENE_FORMATS)

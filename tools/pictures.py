@@ -21,7 +21,7 @@ from phytomer.addon.scene.polygons import new_mesh_object
 from phytomer.core.arrays import Array
 from phytomer.core.picture import Picture
 from phytomer.core.progress import finish
-from phytomer.core.stand.placing import load_stand
+from phytomer.core.stand.reading import load_stand
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "docs" / "pictures"

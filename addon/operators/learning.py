@@ -48,8 +48,9 @@ class PHYTOMER_OT_learn(Staged):
             )
         made = yield from learning(plants, asked, like)
         yield from saving_learned(made, paths)
-        width = 1.3 * np.ptp(made.plants[0].internodes.end[:, :2], axis=0).max()
-        place = np.add(sources[0].matrix_world.translation, (width, 0, 0)).tolist()
+        wood, matrix = made.plants[0].internodes, np.array(sources[0].matrix_world)
+        width = 1.3 * np.ptp(wood.end[:, :2], axis=0).max()
+        place = np.add(matrix[:3] @ (*wood.start[0], 1), (width, 0, 0)).tolist()
         sibling = yield from planting.adding((yield from planting.growing(made.species, Request())), at=place)
         for target in (each for each in (*sources, sibling) if each.is_editable):
             learned.keep(target, learned.LEARNED, made.species, figures=dict(made.figures))

@@ -68,7 +68,7 @@ class PHYTOMER_OT_scan(Staged):
         else:
             points, origin = yield from scans.taking_points(source, asked)
             name, place = source.name, source.matrix_world.translation
-        plant = (yield from reconstructing(points, asked, name)).plant
+        plant = scans.about_its_foot((yield from reconstructing(points, asked, name)).plant)
         plant = yield from scans.finishing(plant, Finish(self.colour, self.shoots, self.season))
         yield from planting.adding(plant, at=(np.array(place) + plant.origin - origin).tolist())
         if self.filepath:

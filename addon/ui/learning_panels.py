@@ -20,6 +20,8 @@ class PHYTOMER_PT_learn(Sidebar):
         layout, upcoming, target = self.form(), context.window_manager.phytomer, context.object
         column = layout.column(align=True)
         column.prop(upcoming.learning, "age", text="Age" if upcoming.learning.age else "Age (guess)")
+        column.prop(upcoming.learning, "physiological_ages")
+        column.prop(upcoming.learning, "name")
         column.prop(upcoming, "like")
         column.prop(upcoming, "report")
         row = layout.row()
@@ -33,7 +35,9 @@ class PHYTOMER_PT_learn(Sidebar):
             row = layout.row(align=True)
             row.use_property_split = False
             row.prop(upcoming.onward, "years")
-            row.operator("phytomer.grow_on", icon="FF").years = upcoming.onward.years
+            row.prop(upcoming.onward, "seed")
+            call = layout.operator("phytomer.grow_on", icon="FF")
+            call.years, call.seed = upcoming.onward.years, upcoming.onward.seed
 
 
 CLASSES = (PHYTOMER_PT_learn,)

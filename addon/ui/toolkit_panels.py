@@ -4,7 +4,7 @@ from typing import Any
 
 from ...core.crown.settings import Foliage
 from ...core.presets import presets
-from .. import hulls, subjects
+from .. import hulls, stored, subjects
 from ..mirror import label_of
 from ..operators.arguments import pass_on
 from .panels import Sidebar, draw_lines, draw_props
@@ -67,7 +67,12 @@ class PHYTOMER_PT_populations(Sidebar):
         layout, upcoming, terrain = self.form(), context.window_manager.phytomer, context.scene.phytomer.terrain
         layout.prop(context.scene.phytomer, "terrain")
         draw_props(layout, upcoming, "stand_show", "seed", "season")
-        for call in _draw_presets(layout, "stand"):
+        row = layout.row(align=True)
+        row.use_property_split, row.enabled = False, any(map(stored.has_plant, context.selected_objects))
+        row.prop(upcoming, "stand_count")
+        own = row.operator("phytomer.stand", text="Of Selected")
+        own.selected, own.count = True, upcoming.stand_count
+        for call in (own, *_draw_presets(layout, "stand")):
             call.show, call.seed, call.season = upcoming.stand_show, upcoming.seed, upcoming.season
             call.terrain = terrain.name if terrain else ""
         layout.label(text="Tissues")

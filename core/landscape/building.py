@@ -77,7 +77,8 @@ def planting(asked: Landscape, terrain: Terrain) -> Work[tuple[Scene, int]]:
 def landscaping(asked: Landscape, terrain: Terrain | None = None) -> Work[Voxels]:
     """`landscape`, stage by stage. A `terrain` takes the place of the settings' own."""
     if asked.stand:
-        from ..stand.placing import load_stand, standing  # A stand is made with this package's parts.
+        from ..stand.placing import standing  # A stand is made with this package's parts.
+        from ..stand.reading import load_stand
 
         trees = yield from standing(load_stand(asked.stand), terrain)
         scene, off, terrain = dataclasses.replace(trees._scene, name=asked.name), 0, trees._terrain

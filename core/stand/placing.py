@@ -1,7 +1,6 @@
 """From a stand's settings to its trees."""
 
 import dataclasses
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import PhytomerError, TooBigError
-from ..formats.settings_file import beside, load_settings
 from ..geometry.polygons import Polygons
 from ..landscape.ground import load_terrain, report_holes
 from ..landscape.models import making, sources_of
@@ -22,17 +20,15 @@ from ..plant.parts import part_of
 from ..plant.summary import summarize
 from ..progress import Progress, Work, finish
 from ..terrain.field import Terrain
-from ..terrain.making import terrain_under
+from ..terrain.making import hills, terrain_under
 from ..voxel.lines import Sites, upright
 from ..voxel.voxelizing import Scene
 from .gibbs import settling
+from .reading import StandLike, load_stand
 from .settings import MOST_TREES, AgeClass, Stand
 
-FORMAT = 1
 _MOST_COVER = 50
 """Crowns over each point of the ground, on average."""
-
-StandLike = Stand | str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,13 +44,21 @@ class Trees:
     _show: str
 
 
-def load_stand(stand: StandLike) -> Stand:
-    """From a preset's name or a TOML file."""
-    read, folder = load_settings(Stand, stand, "stands", FORMAT)
-    trees = tuple(dataclasses.replace(each, species=beside(folder, each.species)) for each in read.trees)
-    return dataclasses.replace(
-        read, trees=trees, terrain=dataclasses.replace(read.terrain, file=beside(folder, read.terrain.file))
-    )
+def _classes(asked: Stand) -> list[AgeClass]:
+    """Those that have trees, with any count of the whole shared among them."""
+    counts = np.array([0, *(each.count for each in asked.trees)])
+    if asked.count and counts.any():
+        counts[1:] = np.diff(np.rint(np.cumsum(counts) * asked.count / counts.sum()))
+    return [
+        dataclasses.replace(each, count=own) for each, own in zip(asked.trees, counts[1:].tolist(), strict=True) if own
+    ]
+
+
+def _hillside(asked: Stand, radius: Array) -> Terrain:
+    """The stand's own, scaled until crowns of these radii cover it as is asked."""
+    land = asked.terrain
+    scale = float(np.sqrt(np.pi * (radius**2).sum() / asked.cover / (land.width * (land.length or land.width))))
+    return hills(scale * land.width, scale * (land.length or land.width), scale * land.relief, asked.seed)
 
 
 def _sizes_of(plant: Plant) -> tuple[float, ...]:
@@ -105,13 +109,15 @@ def _sites(table: Mapping[str, Array], usual: Array, shifts: Array, origins: Arr
 
 def standing(asked: Stand, terrain: Terrain | None = None) -> Work[Trees]:
     """`stand`, stage by stage. A `terrain` takes the place of the settings' own."""
-    classes, random = [each for each in asked.trees if each.count], np.random.default_rng([asked.seed, 3])
+    classes, random = _classes(asked), np.random.default_rng([asked.seed, 3])
     if not 0 < (count := sum(each.count for each in classes)) <= MOST_TREES:
         raise (TooBigError if count else PhytomerError)(
             f"{asked.name}: it has {count:,} trees, and needs 1 to {MOST_TREES:,} in [[trees]] tables"
         )
     yield "Making the terrain"
-    terrain, variants, chosen = terrain or load_terrain(asked.terrain, asked.seed), list[Variant](), []
+    if terrain is None and (asked.terrain.file or not asked.cover):
+        terrain = load_terrain(asked.terrain, asked.seed)
+    variants, chosen = list[Variant](), []
     for number, own in enumerate(classes, 1):
         chosen.append(len(variants) + np.arange(own.count) % own.variants)
         seeds = (asked.seed + 100 * (number - 1) + np.arange(min(own.variants, own.count))) % 2**31
@@ -120,14 +126,12 @@ def standing(asked: Stand, terrain: Terrain | None = None) -> Work[Trees]:
         ]
     plants: list[Plant] = yield from making(variants, sources_of(variants, asked.season), asked.season, asked.name)  # type: ignore[assignment]
     yield "Measuring the species"
-    usual, variant, area = (
-        np.array(list(map(_sizes_of, plants))),
-        np.concatenate(chosen),
-        terrain.is_land.sum() * np.prod(terrain.cell),
-    )
+    usual, variant = np.array(list(map(_sizes_of, plants))), np.concatenate(chosen)
     height, radius, base, dbh, widest = np.vstack(
         [_sized(own, usual[rows], random) for own, rows in zip(classes, chosen, strict=True)]
     ).T
+    terrain = terrain or _hillside(asked, radius)
+    area = terrain.is_land.sum() * np.prod(terrain.cell)
     if (cover := np.pi * (radius**2).sum() / area) > _MOST_COVER:
         raise TooBigError(
             f"{asked.name}: its crowns would cover the ground {cover:,.0f} times; use fewer trees or a wider terrain"
@@ -174,7 +178,7 @@ def standing(asked: Stand, terrain: Terrain | None = None) -> Work[Trees]:
 
 
 def stand(settings: StandLike, *, terrain: Polygons | None = None, progress: Progress | None = None) -> Trees:
-    """The trees of a preset, a stand file or a `Stand`. A mesh as `terrain` replaces its own."""
+    """The trees of a preset, a stand file, a `Stand`, or one species or plant file. `terrain` replaces its own."""
     asked = load_stand(settings)
     return finish(
         standing(asked, report_holes(terrain_under(terrain.triangles), asked.name) if terrain else None), progress

@@ -37,5 +37,7 @@ class Stand(Table):
     repulsion: float = setting(30.0, "Cost of two crowns that wholly overlap; below 0, trees attract", -5, 1000)
     plasticity: float = setting(0.4, "How far a crown can shift from its stem, as a share of its radius", 0, 0.9)
     sweeps: int = setting(40, "Times that each tree is taken out and put back", 0, 10_000)
+    count: int | None = setting(None, "Trees in all, shared as the age classes' own counts are", 1, MOST_TREES)
+    cover: float = setting(0.0, "Above 0, the hillside is scaled until the crowns cover it so many times", 0, 20)
     terrain: Land = setting(Land(), "Terrain")
     trees: tuple[AgeClass, ...] = setting((), "Age classes", 0, 50)

@@ -1,3 +1,5 @@
+import dataclasses
+
 import bpy
 import numpy as np
 import pytest
@@ -7,11 +9,12 @@ import phytomer
 
 
 def test_a_bare_tree_gives_an_editable_sibling_and_grows_on_in_place(tmp_path):
-    phytomer.save(phytomer.grow("ash", age=11), tmp_path / "ash.csv")
+    phytomer.save(dataclasses.replace(phytomer.grow("ash", age=11), origin=(0, 0, 250)), tmp_path / "ash.csv")
     bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "ash.csv"))
     tree, measured = bpy.context.object, summary(bpy.context.object)
     bpy.ops.phytomer.learn(like="birch", filepath=str(tmp_path / "a.toml"))
     sibling = bpy.context.object
+    assert sibling.location.z == pytest.approx(tree.location.z + 250)
     assert summary(sibling)["internodes"] == phytomer.summarize(phytomer.grow(tmp_path / "a.toml")).internodes
     assert (height := summary(sibling)["height_m"]) == pytest.approx(measured["height_m"], rel=0.2)
     sibling.phytomer.species.axis[0].length *= 2

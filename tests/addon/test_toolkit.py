@@ -92,6 +92,18 @@ def test_a_stand_instances_a_few_variants_on_a_mesh(tmp_path):
     assert np.std(bpy.data.images.load(str(tmp_path / "s.png")).pixels[:]) > 0.1
 
 
+def test_the_selected_plants_fill_a_stand(tmp_path):
+    with pytest.raises(RuntimeError, match="no plant is selected"):
+        bpy.ops.phytomer.stand(selected=True)
+    phytomer.save(phytomer.grow("ash", 8), tmp_path / "a.csv")
+    bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "a.csv"))
+    bpy.ops.phytomer.grow(species="rauh", age=4)
+    bpy.ops.object.select_all(action="SELECT")
+    bpy.ops.phytomer.stand(selected=True, count=31)
+    instances = bpy.context.evaluated_depsgraph_get().object_instances
+    assert sum(each.is_instance and each.parent.original == bpy.context.object for each in instances) == 31
+
+
 def test_a_tissue_plays_one_step_to_a_frame():
     bpy.ops.phytomer.tissue(tissue="bump", steps=6)
     faces = []

@@ -45,6 +45,9 @@ def test_a_hull_is_written_fitted_and_measured_as_a_mesh(run):
 def test_stands_and_tissues_write_their_tables_and_meshes(run, tmp_path):
     (tmp_path / "s.toml").write_text('format = 1\n[[trees]]\nspecies = "oak"\nage = 8\ncount = 12')
     assert run("stand s.toml -o s.csv -o s.ply")["trees"] == len(_rows("s.csv")) == 12
+    phytomer.save_species(phytomer.load_species("rauh"), tmp_path / "mine.toml")
+    made = run("stand mine.toml --count 30 --cover 0.5")
+    assert (made["trees"], made["crown_cover"]) == (30, pytest.approx(0.5, rel=0.02))
     assert run("tissue bump --time 5 -o t.csv -o t.obj")["cells"] == len(_rows("t.csv")) > 100
 
 

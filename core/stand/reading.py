@@ -1,0 +1,46 @@
+"""A stand's settings, from a file of its own or from the plants that are to fill it."""
+
+import dataclasses
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..formats.settings_file import beside, load_settings
+from ..formats.text import head_of
+from ..landscape.settings import Land
+from ..presets import preset_name, presets
+from .settings import AgeClass, Stand
+
+FORMAT = 1
+
+StandLike = Stand | str | os.PathLike[str]
+
+_PLANT_FILES = (".npz", ".csv", ".mtg", ".opf", ".l")
+_AXIS = re.compile(r"^\s*(\[\[\s*axis\s*\]\]|axis\s*=)", re.MULTILINE | re.IGNORECASE)
+_COVER, _RELIEF, _VARIANTS = 0.9, 6.0, 4
+
+
+def stand_of(name: str, kinds: Sequence[tuple[str, int | None]]) -> Stand:
+    """Species or plant files, each with any age, in equal numbers and with about the room that their crowns need."""
+    variants = max(1, _VARIANTS // len(kinds))
+    trees = tuple(AgeClass(species, age, variants=variants) for species, age in kinds)
+    return Stand(name=name, count=AgeClass.count, cover=_COVER, terrain=Land(relief=_RELIEF), trees=trees)
+
+
+def _is_plant(name: str) -> bool:
+    if (path := Path(name)).suffix.lower() == ".toml":
+        return path.is_file() and bool(_AXIS.search(head_of(path)))
+    known = (each for kind in ("species", "architectures", "lsystems") for each in presets()[kind])
+    return path.suffix.lower() in _PLANT_FILES or preset_name(name) in known
+
+
+def load_stand(stand: StandLike) -> Stand:
+    """From a preset's name or a TOML file, or else of one species or plant."""
+    if isinstance(stand, str | os.PathLike) and _is_plant(name := os.fspath(stand)):
+        return stand_of(f"Stand of {Path(name).stem}", [(name, None)])
+    read, folder = load_settings(Stand, stand, "stands", FORMAT)
+    trees = tuple(dataclasses.replace(each, species=beside(folder, each.species)) for each in read.trees)
+    return dataclasses.replace(
+        read, trees=trees, terrain=dataclasses.replace(read.terrain, file=beside(folder, read.terrain.file))
+    )
