@@ -5,7 +5,7 @@ from pathlib import Path
 import bpy
 
 from ..core.automaton.species import Species
-from ..core.automaton.species_file import BUILT_IN, find_species, load_species
+from ..core.automaton.species_file import BUILT_IN, load_species
 from ..core.presets import preset_files
 
 PACKAGE = __name__.removesuffix(".addon.folders")
@@ -19,11 +19,16 @@ def user_folder(name: str) -> Path:
     return Path(bpy.utils.user_resource("CONFIG", path="phytomer")) / name
 
 
+def own_species() -> Path:
+    """The folder of the user's own presets."""
+    return user_folder("species")
+
+
 def preset_groups() -> dict[str, list[str]]:
     """The names of the species, the user's own among them, and of the architectural models."""
     species, architectures = BUILT_IN
     return {
-        "species": list(preset_files([species, user_folder("species")])),
+        "species": list(preset_files([species, own_species()])),
         "architectures": list(preset_files([architectures])),
     }
 
@@ -38,12 +43,6 @@ def path_of(text: str) -> Path:
     return Path(bpy.path.abspath(text))
 
 
-def file_or_preset(text: str) -> str:
-    """The name of a file or of a preset, as the core takes it. The user's own presets are files to the core."""
-    own = preset_files([user_folder("species")])
-    return str(own[text]) if text in own else str(bpy.path.abspath(text))
-
-
 def species_named(name: str) -> Species:
     """A species from a preset, the user's own included, or from a file."""
-    return load_species(find_species(bpy.path.abspath(name), [user_folder("species")]))
+    return load_species(bpy.path.abspath(name))

@@ -13,7 +13,8 @@ from ..core.formats.obj import MESH_WRITERS
 from ..core.formats.staging import staged
 from ..core.geometry.polygons import Polygons, group
 from ..core.picture import Picture
-from ..core.progress import Work
+from ..core.progress import Work, finish
+from ..core.voxel.options import Gridding
 from .formats import (
     LEARNED_FORMATS,
     MEASURE_FORMATS,
@@ -30,23 +31,24 @@ if TYPE_CHECKING:
     from ..core.measure.measuring import Measures
     from ..core.stand.placing import Trees
     from ..core.tissue.complexes import Tissue
+    from ..core.voxel.space import Voxels
 
 Writers = Mapping[str, Callable[[Path], object]]
 Building = Callable[[Any, Any], Work[tuple[Array, float]]]
 """Fills a scene, with a draft. Gives points to frame, and the degrees by which to look down on them."""
 
 _FAR = 1000.0
+_USUAL = Gridding()
 
 
 def _saving(paths: Sequence[Path], writers: Writers, building: Building | None, picture: Picture) -> Work[None]:
-    every = list(dict.fromkeys(paths))
+    every, owns_session = list(dict.fromkeys(paths)), is_session_ours()
     with staged(every) as staging:
         drafts = dict(zip(every, staging, strict=True))
         for path in (path for path in every if path.suffix.lower() in writers):
             yield f"Writing {path.name}"
             writers[path.suffix.lower()](drafts.pop(path))
         if drafts and building:
-            owns_session = is_session_ours()
             yield from loading_blender(next(iter(drafts)))
             from .scene import files, studio
 
@@ -83,21 +85,38 @@ def saving_mesh(mesh: Polygons, name: str, paths: Sequence[Path], picture: Pictu
     yield from _saving(paths, _mesh_writers(lambda: mesh), building, picture)
 
 
-def stand_object(trees: "Trees", has_ground: bool, zero: Array, draft: Any) -> Work[Any]:
-    """A stand as its settings show it, in no collection yet."""
+def stand_object(
+    trees: "Trees", has_ground: bool, zero: Array, draft: Any, objects: Mapping[str, str] | None = None
+) -> Work[Any]:
+    """A stand as its settings show it, in no collection yet. `objects` are those that its plants' files came from."""
     from ..core.stand.showing import ground_of, hulls_of, instancing
+    from . import stands
     from .scene.populations import new_stand
 
     shown = hulls_of(trees) if trees._show == "hulls" else (yield from instancing(trees))
     yield "Building the scene"
-    return new_stand(trees, shown, ground_of(trees._terrain) if has_ground else None, zero, draft)
+    target = new_stand(trees, shown, ground_of(trees._terrain) if has_ground else None, zero, draft)
+    stands.keep(target, trees, zero, objects or {})
+    return target
 
 
-def saving_stand(trees: "Trees", paths: Sequence[Path], picture: Picture) -> Work[None]:
-    """A mesh file has the hulls."""
+def _write_volume(voxels: "Voxels", path: Path) -> None:
+    finish(loading_blender(path))
+    from .scene.vdb import writing_vdb
+
+    finish(writing_vdb(voxels, [(path, (0, 0, 0))]))
+
+
+def check_stand_outputs(paths: Sequence[Path]) -> None:
+    """Refuse one that cannot be written."""
+    check_formats(paths, (*POPULATION_FORMATS, ".vdb"), "a stand", (*SCENE_FORMATS, ".vdb"))
+
+
+def saving_stand(trees: "Trees", paths: Sequence[Path], picture: Picture, gridding: Gridding = _USUAL) -> Work[None]:
+    """A mesh file has the hulls, and a volume the whole trees."""
     from ..core.stand.showing import ground_of, hulls_of
 
-    check_formats(paths, POPULATION_FORMATS, "a stand", SCENE_FORMATS)
+    check_stand_outputs(paths)
 
     def building(scene: Any, draft: Any) -> Work[tuple[Array, float]]:
         feet, zero = np.column_stack([trees.table[axis] for axis in "xyz"]), zero_near(trees._terrain.box)
@@ -107,7 +126,12 @@ def saving_stand(trees: "Trees", paths: Sequence[Path], picture: Picture) -> Wor
         ) - zero, 28.0
 
     writers = _mesh_writers(lambda: group([ground_of(trees._terrain), hulls_of(trees)]))
-    yield from _saving(paths, writers | {".csv": functools.partial(write_columns, trees.table)}, building, picture)
+    writers[".csv"] = functools.partial(write_columns, trees.table)
+    if any(path.suffix.lower() == ".vdb" for path in paths):
+        from ..core.voxel.voxelizing import voxelizing
+
+        writers[".vdb"] = functools.partial(_write_volume, (yield from voxelizing(trees._scene, gridding)))
+    yield from _saving(paths, writers, building, picture)
 
 
 def tissue_object(steps: Sequence["Tissue"], name: str, draft: Any) -> Work[Any]:

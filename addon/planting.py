@@ -16,12 +16,13 @@ from ..core.automaton.request import Request
 from ..core.automaton.species import Species
 from ..core.automaton.species_file import parse_species
 from ..core.errors import PhytomerError
+from ..core.learn.options import Onward
 from ..core.motion.options import Wind
 from ..core.mtg.options import Coding, Units
 from ..core.physiology.environment import Environment
 from ..core.progress import Work
 from ..core.settings import from_mapping
-from . import models, scans, sites, stand_ins, stored
+from . import learned, models, scans, sites, stand_ins, stored
 from .scene import wind
 from .scene.drafts import Draft, drafting
 from .scene.plants import new_object, replace_data
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from ..core.plant.graph import Plant
 
 READ_AS = "phytomer_read_as"
+
+_OUT_OF_SIGHT = 50.0  # metres from zero, past which an imported plant has its foot at its origin
 
 Settings = tuple[Species, Request]
 
@@ -56,10 +59,14 @@ def loading(path: Path, given: Mapping[str, Any] | None = None) -> "Work[Plant]"
     yield "Loading the compiler"
     from ..core.formats import plants
     from ..core.mtg.scales import at_scale
+    from ..core.plant.parts import about_its_foot
 
     keys = dict(given or {})
     scale = keys.pop("scale", Coding.scale)
-    return at_scale((yield from plants.loading(path, Units(**keys))), scale)
+    plant = at_scale((yield from plants.loading(path, Units(**keys))), scale)
+    if not (plant.internode_offsets[1] and math.hypot(*plant.internodes.start[0]) > _OUT_OF_SIGHT):
+        return plant
+    return dataclasses.replace(about_its_foot(plant), neighbours=tuple(map(about_its_foot, plant.neighbours)))
 
 
 def preparing(plant: "Plant") -> Work[list[Prepared]]:
@@ -148,7 +155,8 @@ def blowing(target: bpy.types.Object, meshed: "PlantMesh", asked: Wind, draft: D
 
     yield "Weighing branches"
     if not wind.takes(target, sway := swaying(meshed)):
-        raise PhytomerError(f"{target.name} has been edited or made real since it grew; regrow it, or import it again")
+        remedy = "choose its shoots again" if stored.is_scanned(target) else "regrow it, or import it again"
+        raise PhytomerError(f"{target.name} has been edited or made real since it grew; {remedy}")
     wind.put_swaying(target, sway)
     wind.set_wind(target, asked, draft)
 
@@ -158,14 +166,37 @@ def settings_of(target: bpy.types.Object) -> Settings:
     return stored.species_of(target), stored.request_of(target)
 
 
+def _reading_again(target: bpy.types.Object) -> "Work[Plant]":
+    return loading(Path(target.phytomer.source), json.loads(target.get(READ_AS, "{}")))
+
+
+def measured_of(target: bpy.types.Object) -> "Work[Plant]":
+    """A plant as it was scanned or read, however it is shown now."""
+    if stored.is_scanned(target):
+        return scans.skeleton_of(target)
+    return dataclasses.replace((yield from _reading_again(target)), neighbours=())
+
+
+def _measured_again(target: bpy.types.Object) -> "Work[Plant]":
+    if facts := learned.facts_of(target, learned.ONWARD):
+        from ..core.learn.onward import growing_on
+
+        asked, plant = (
+            Onward(facts["years"], facts["seed"], target.phytomer.finish.season),
+            (yield from measured_of(target)),
+        )
+        return (yield from growing_on(plant, learned.species_in(target, learned.ONWARD), asked))
+    return (yield from scans.finishing_again(target) if stored.is_scanned(target) else measured_of(target))
+
+
 def growing_again(target: bpy.types.Object, changed: Mapping[Any, Settings] | None = None) -> "Work[Plant]":
     """The first of the plant's group, with the others as its neighbours, from their own or `changed` settings."""
     if stored.is_derived(target):
         yield "Loading the compiler"
         return stand_ins.with_objects((yield from models.running(models.job_again(target))), target)
-    if stored.is_scanned(target):
+    if stored.is_measured(target):
         yield "Loading the compiler"
-        return stand_ins.with_objects((yield from scans.finishing_again(target)), target)
+        return stand_ins.with_objects((yield from _measured_again(target)), target)
     members = sites.members_of(target)
     settings = [(changed or {}).get(member) or settings_of(member) for member in members]
     # A group is shown in one season.
@@ -195,9 +226,8 @@ def whole_of(target: bpy.types.Object) -> "Work[Plant]":
     """The first plant of its group, with the others, in its own coordinates."""
     if not stored.has_plant(target):
         raise PhytomerError(f"{target.name} keeps neither its settings nor its file; import it again")
-    if stored.is_grown(target) or stored.is_scanned(target) or not target.phytomer.source:
-        return (yield from growing_again(target))
-    return (yield from loading(Path(target.phytomer.source), json.loads(target.get(READ_AS, "{}"))))
+    is_changed = stored.is_grown(target) or stored.is_scanned(target) or learned.facts_of(target, learned.ONWARD)
+    return (yield from growing_again(target) if is_changed or not target.phytomer.source else _reading_again(target))
 
 
 def regrowing(target: bpy.types.Object, changed: Mapping[Any, Settings] | None = None) -> Work[None]:

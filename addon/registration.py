@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import bpy
 
 from ..core import cache
+from ..core.automaton import species_file
 from . import folders, properties, thumbnails, volume_files
 from .operators import (
     assets,
@@ -70,6 +71,7 @@ def register() -> None:
     """Compiles nothing, and does not import numba."""
     if folders.IS_EXTENSION:
         cache.use_folder(folders.user_folder("kernels"))
+    species_file.own_folders.append(folders.own_species)
     for each in _CLASSES:
         bpy.utils.register_class(each)
     bpy.types.Object.phytomer = bpy.props.PointerProperty(type=properties.PHYTOMER_PG_plant)
@@ -90,6 +92,7 @@ def unregister() -> None:
         return
     atexit.unregister(unregister)
     thumbnails.release()
+    species_file.own_folders.remove(folders.own_species)
     for menu, entry in menus.ENTRIES:
         getattr(bpy.types, menu).remove(entry)
     for event, handler in volume_files.HANDLERS:

@@ -9,26 +9,19 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.learn.options import Onward
+from ..core.errors import PhytomerError
 from ..core.plant.columns import Internodes, type_of
 from ..core.plant.graph import Plant, flat_plant
 from ..core.progress import Work
 from ..core.scan.options import METRES, Finish, Reading
 from ..core.settings import from_mapping
-from . import learned, stored
+from . import stored
 from .folders import species_named
 from .mirror import read_group, write_group
 from .scene.clouds import MOST_SHOWN, new_cloud, points_of
 from .scene.drafts import drafting
 
 _CLOUD = "phytomer_cloud"
-
-
-def about_its_foot(plant: Plant) -> Plant:
-    """A bare tree with its origin there, so that its object turns and scales in place."""
-    wood, foot = plant.internodes, plant.internodes.start[0]
-    moved = wood._replace(start=wood.start - foot, end=wood.end - foot)
-    return dataclasses.replace(plant, internodes=moved, origin=tuple(plant.in_site(foot[None])[0].tolist()))
 
 
 def store_skeleton(target: bpy.types.Object, plant: Plant) -> None:
@@ -74,13 +67,7 @@ def finishing(plant: Plant, asked: Finish) -> Work[Plant]:
 
 def finishing_again(target: bpy.types.Object) -> Work[Plant]:
     """A tree as its settings now have it."""
-    asked = from_mapping(Finish, read_group(target.phytomer.finish, Finish))
-    if facts := learned.facts_of(target, learned.ONWARD):
-        from ..core.learn.onward import growing_on
-
-        onward = Onward(facts["years"], facts["seed"], asked.season)
-        return (yield from growing_on(skeleton_of(target), learned.species_in(target, learned.ONWARD), onward))
-    return (yield from finishing(skeleton_of(target), asked))
+    return (yield from finishing(skeleton_of(target), from_mapping(Finish, read_group(target.phytomer.finish, Finish))))
 
 
 def importing(path: Path, units: str) -> Work[tuple[Array, Array, Array]]:
@@ -126,6 +113,10 @@ def taking_points(source: bpy.types.Object, asked: Reading) -> Work[tuple[Array,
     from ..core.formats.clouds.reading import checked_points, reading
 
     facts, points = cloud_facts(source), points_of(source)
+    if facts and asked.units != "auto" and METRES[asked.units] != METRES.get(facts["units"], 1.0):
+        raise PhytomerError(
+            f"{source.name} was imported with the units '{facts['units']}'; import it again with '{asked.units}'"
+        )
     origin = np.array(facts.get("origin", source.matrix_world.translation))
     if facts and facts["points"] > facts["shown"] == len(points) and Path(facts["path"]).exists():
         points = (yield from reading(Path(facts["path"]), facts["units"])) - origin

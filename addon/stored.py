@@ -14,7 +14,7 @@ from ..core.settings import from_mapping
 from .mirror import read_group, write_group
 
 FORMAT = 1
-SKELETON = "phytomer_skeleton"
+SKELETON, MEASURES = "phytomer_skeleton", "phytomer_measures"
 
 _writers: list[object] = []
 
@@ -52,6 +52,11 @@ def is_derived(target: Any) -> bool:
 def is_scanned(target: Any) -> bool:
     """Whether an object keeps the skeleton of a bare tree, from a scan or a table."""
     return is_plant(target) and SKELETON in target
+
+
+def is_measured(target: Any) -> bool:
+    """Whether an object shows a plant that was scanned or read, and that no rules made."""
+    return has_plant(target) and not (is_grown(target) or is_derived(target))
 
 
 def has_plant(target: Any) -> bool:
@@ -107,9 +112,10 @@ def request_of(target: bpy.types.Object) -> Request:
 
 
 def store_summary(target: bpy.types.Object, summary: dict[str, Any]) -> None:
-    """Record a growth that went well."""
+    """Record a growth that went well, and forget what was measured of the last."""
     target.phytomer.format, target.phytomer.summary, target.phytomer.problem = FORMAT, json.dumps(summary), ""
     target.phytomer.is_stale = False
+    target.pop(MEASURES, None)
 
 
 def summary_of(target: bpy.types.Object) -> dict[str, Any]:

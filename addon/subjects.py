@@ -19,8 +19,6 @@ from .scene.surroundings import triangles_of
 if TYPE_CHECKING:
     from ..core.plant.graph import Plant
 
-_FIGURES = "phytomer_measures"
-
 
 def has_surface(operator: Any, context: Any) -> bool:
     """The poll of operators that take a plant or any mesh."""
@@ -62,9 +60,9 @@ def internode_at(subject: "Plant | Polygons", point: Array, name: str) -> int:
 def keep_figures(target: bpy.types.Object, figures: Mapping[str, Any]) -> None:
     """For the panel to show."""
     if target.is_editable:
-        target[_FIGURES] = json.dumps({"format": stored.FORMAT, **figures})
+        target[stored.MEASURES] = json.dumps({"format": stored.FORMAT, **figures})
 
 
 def figures_of(target: Any) -> dict[str, Any]:
     """Those of an object's last measurement, or none."""
-    return dict(json.loads(target.get(_FIGURES, "{}"))) if target is not None else {}
+    return dict(json.loads(target.get(stored.MEASURES, "{}"))) if target is not None else {}

@@ -15,8 +15,7 @@ from ..core.picture import Picture
 from ..core.progress import Work
 from ..core.settings import from_mapping
 from ..core.voxel.options import Level, View
-from . import planting, volume_files
-from .folders import file_or_preset
+from . import planting, stands, volume_files
 from .mirror import read_group
 from .scene import volumes
 from .scene.drafts import drafting
@@ -25,6 +24,7 @@ from .scene.polygons import new_mesh_object
 from .scene.surroundings import triangles_of
 
 if TYPE_CHECKING:
+    from ..core.plant.graph import Plant
     from ..core.terrain.field import Terrain
     from ..core.voxel.space import Voxels
     from ..core.voxel.voxelizing import Scene
@@ -34,21 +34,27 @@ FORMAT = 1
 
 
 def scene_of(targets: Sequence[bpy.types.Object]) -> "Work[Scene]":
-    """Some plants, where they stand. Linked copies share one model."""
-    firsts = {target.data: target for target in reversed(targets)}
-    plants = []
-    for target in firsts.values():
-        plants.append((yield from planting.plant_of(target)))
+    """Some plants and stands, where they are. Linked copies share their models."""
+    plants, firsts = list["Plant"](), dict[Any, int]()
+    for target in targets:
+        if target.data not in firsts:
+            firsts[target.data] = len(plants)
+            if stands.is_stand(target):
+                plants += yield from stands.variants_of(target)
+            else:
+                plants.append((yield from planting.plant_of(target)))
     from ..core.voxel.lines import Sites
     from ..core.voxel.voxelizing import Scene
 
     bpy.context.view_layer.update()
-    matrices, model = (
-        np.array([each.matrix_world for each in targets], np.float64),
-        [list(firsts).index(each.data) for each in targets],
-    )
-    sites = Sites(np.array(model), matrices[:, :3, 3].copy(), matrices[:, :3, :3].copy())
-    return Scene(targets[0].name, plants, sites, columns={"name": np.array([each.name for each in targets], object)})
+    alone, parts, names = Sites(np.zeros(1, np.int64), np.zeros((1, 3)), np.eye(3)[None]), [], []
+    for target in targets:
+        own, matrix = stands.sites_of(target) if stands.is_stand(target) else alone, np.array(target.matrix_world)
+        turn = matrix[:3, :3]
+        parts.append((own.model + firsts[target.data], own.position @ turn.T + matrix[:3, 3], turn @ own.matrix))
+        names += [target.name] * len(own.model)
+    sites = Sites._make(map(np.concatenate, zip(*parts, strict=True)))
+    return Scene(targets[0].name, plants, sites, columns={"name": np.array(names, object)})
 
 
 def object_named(name: str) -> Any:
@@ -82,7 +88,7 @@ def landscape_of(scene: bpy.types.Scene) -> Landscape:
         (data["terrain"], "file"),
         *((each, "species") for each in data["plants"]),
     ):
-        table[key] = file_or_preset(table[key])
+        table[key] = str(bpy.path.abspath(table[key]))
     return from_mapping(Landscape, data)
 
 

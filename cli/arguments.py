@@ -144,7 +144,8 @@ def _add_toolkit(commands: dict[str, Any]) -> None:
     measure.add_argument("--table", metavar="FILE.csv", type=Path, help="Write a row for each component at a scale")
     measure.add_argument("--scale", help="That scale: axis (the default), growth-unit, internode, or an MTG's number")
     _add_settings(commands["stand"], Stand, only=("seed", "season", "show", "count", "cover"))
-    _add_files(commands["stand"], "a .blend or .png, the hulls as .obj or .ply, or the table of trees as .csv")
+    _add_settings(commands["stand"], Gridding)
+    _add_files(commands["stand"], "a .blend or .png, the hulls as .obj or .ply, voxels as .vdb, or the trees as .csv")
     _add_settings(commands["tissue"], Culture, only=("time", "steps", "largest", "division"))
     _add_files(commands["tissue"], "an animated .blend, or the last step as .png, .obj, .ply or .csv")
 

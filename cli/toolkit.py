@@ -19,6 +19,7 @@ from ..core.picture import Picture
 from ..core.progress import one_stage
 from ..core.stand.settings import Stand
 from ..core.tissue.settings import Culture
+from ..core.voxel.options import Gridding
 from .arguments import given_of, settings_from
 from .console import Stopwatch
 from .delivering import Made, Result, deliver, plant_named
@@ -114,10 +115,11 @@ def stand(arguments: Namespace) -> Result:
     from ..core.stand.reading import load_stand
 
     asked, watch = dataclasses.replace(load_stand(arguments.file), **given_of(Stand, arguments)), Stopwatch()
-    check_formats(arguments.output, POPULATION_FORMATS, "a stand", SCENE_FORMATS)
+    other_outputs.check_stand_outputs(arguments.output)
     spare([asked.terrain.file, *(each.species for each in asked.trees)], arguments.output)
-    picture, trees = settings_from(Picture, arguments), watch.run("place", standing(asked))
-    watch.run("write", other_outputs.saving_stand(trees, arguments.output, picture))
+    picture, gridding = settings_from(Picture, arguments), settings_from(Gridding, arguments)
+    trees = watch.run("place", standing(asked))
+    watch.run("write", other_outputs.saving_stand(trees, arguments.output, picture, gridding))
     return {"name": trees.name, **trees.figures, **_ending(arguments.output, watch)}
 
 

@@ -35,7 +35,7 @@ class PHYTOMER_OT_add_levels(Staged):
         source, asked = context.object, production_given(self, context.object, lod="game")
         plant = yield from planting.plant_of(source)
         from ...core.asset.making import making_assets
-        from ..scene.assets import new_levels, set_in_a_row, width_of
+        from ..scene.assets import new_levels, see_through_cards, set_in_a_row, width_of
 
         (asset,) = yield from making_assets(plant, asked.export, asked.wind)
         yield "Building the scene"
@@ -45,6 +45,7 @@ class PHYTOMER_OT_add_levels(Staged):
         top = targets[0].parent.parent or targets[0].parent
         top.matrix_basis = source.matrix_world @ Matrix.Translation((width_of([asset]), 0, 0))
         planting.activate(targets[0])
+        see_through_cards(context.scene)
         told = (f"LOD{each.number}: {each.triangles:,} triangles, {each.overlap:.0%} overlap" for each in asset.levels)
         self.report({"INFO"}, "; ".join(told))
 

@@ -19,8 +19,8 @@ from ...core.mtg.options import Coding, Units
 from ...core.picture import Picture
 from ...core.presets import preset_name
 from ...core.progress import Work
-from .. import planting, stored
-from ..folders import path_of, species_named, user_folder
+from .. import learned, planting, stored
+from ..folders import own_species, path_of, species_named
 from .arguments import arguments_of, given_to, production_given
 from .staged import Staged, has_grown_plant
 
@@ -116,7 +116,7 @@ class PHYTOMER_OT_export_plant(Browsing):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        cls.poll_message_set("Select a plant")
+        cls.poll_message_set("Select a plant; for a growing one or a level of detail, the plant that it was made from")
         return stored.has_plant(context.object)
 
     def suggested_name(self, context: Any) -> str:
@@ -130,8 +130,13 @@ class PHYTOMER_OT_export_plant(Browsing):
 
     def work(self, context: Any) -> Work[None]:
         target = context.object
-        if self.filepath.lower().endswith(".toml") and stored.is_grown(target):
-            save_species(stored.species_of(target), path_of(self.filepath))
+        if self.filepath.lower().endswith(".toml"):
+            species = (
+                stored.species_of(target) if stored.is_grown(target) else learned.species_in(target, learned.LEARNED)
+            )
+            if species is None:
+                raise PhytomerError(f"{target.name} has no species to write; press Learn Species first")
+            save_species(species, path_of(self.filepath))
             return
         spare([path_of(target.phytomer.lsystem.model)], [path_of(self.filepath)])
         plant = yield from planting.whole_of(target)
@@ -205,7 +210,7 @@ class PHYTOMER_OT_save_preset(Staged):
 
     def work(self, context: Any) -> Work[None]:
         species, stem = stored.species_of(context.object), preset_name(self.name)
-        path = user_folder("species") / f"{stem}.toml"
+        path = own_species() / f"{stem}.toml"
         for problem in _name_problems(stem, path, self.overwrite):
             raise PhytomerError(f"the preset cannot be called {brief(self.name)}: {problem}")
         yield "Saving the preset"

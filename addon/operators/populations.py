@@ -11,13 +11,17 @@ import numpy as np
 
 from ...core.automaton.species_file import species_text
 from ...core.errors import PhytomerError
+from ...core.formats.columns import write_columns
+from ...core.formats.staging import staged
 from ...core.progress import Work
 from ...core.stand.settings import Stand
 from ...core.tissue.settings import Culture
-from .. import other_outputs, planting, stored, subjects, voxels
+from .. import other_outputs, planting, stands, stored, subjects, voxels
+from ..folders import path_of
+from ..formats import check_formats
 from ..scene.drafts import drafting
 from .arguments import arguments_of, given_to
-from .files import Browsing, browsing
+from .files import WARN_OF_OVERWRITING, Browsing, browsing
 from .staged import Staged, is_in_object_mode
 
 
@@ -27,8 +31,8 @@ def _source(name: str, default: str) -> Any:
     )
 
 
-def _stand_of(selected: Sequence[bpy.types.Object], folder: Path) -> Work[Stand]:
-    """A grown plant gives its species and age, and any other itself, as a file in `folder`."""
+def _stand_of(selected: Sequence[bpy.types.Object], folder: Path) -> Work[tuple[Stand, dict[str, str]]]:
+    """A grown plant gives its species and age, and any other itself, as a file in `folder`. Also whose each file is."""
     from ...core.formats.npz import write_npz
     from ...core.stand.reading import stand_of
 
@@ -42,7 +46,8 @@ def _stand_of(selected: Sequence[bpy.types.Object], folder: Path) -> Work[Stand]
         else:
             write_npz((yield from planting.plant_of(source)), path := folder / f"{number}.npz")
             kinds.append((str(path), None))
-    return stand_of(f"Stand of {sources[0].name}", kinds)
+    objects = {path: source.name for (path, _), source in zip(kinds, sources, strict=True)}
+    return stand_of(f"Stand of {sources[0].name}", kinds), objects
 
 
 class PHYTOMER_OT_stand(Staged):
@@ -72,16 +77,40 @@ class PHYTOMER_OT_stand(Staged):
 
         with tempfile.TemporaryDirectory() as folder:
             if self.selected:
-                asked = yield from _stand_of(context.selected_objects, Path(folder))
+                asked, objects = yield from _stand_of(context.selected_objects, Path(folder))
             else:
-                asked = load_stand(bpy.path.abspath(self.stand))
+                asked, objects = load_stand(bpy.path.abspath(self.stand)), {}
             asked = dataclasses.replace(asked, **given_to(self, Stand))
             trees = yield from standing(asked, source and voxels.terrain_of(source))
         zero = np.zeros(3) if source else other_outputs.zero_near(trees._terrain.box)
         with drafting() as draft:
-            target = planting.linked((yield from other_outputs.stand_object(trees, source is None, zero, draft)))
+            target = planting.linked(
+                (yield from other_outputs.stand_object(trees, source is None, zero, draft, objects))
+            )
         target.location = zero if source else context.scene.cursor.location
         subjects.keep_figures(planting.activate(target), trees.figures)
+
+
+class PHYTOMER_OT_export_stand(Browsing):
+    """Write a row for each tree of the active stand, with its place and sizes"""
+
+    bl_idname = "phytomer.export_stand"
+    bl_label = "Export Trees"
+    __annotations__ = browsing("*.csv") | {"check_existing": WARN_OF_OVERWRITING}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select a stand")
+        return stands.is_stand(context.object)
+
+    def suggested_name(self, _context: Any) -> str:
+        return "trees.csv"
+
+    def work(self, context: Any) -> Work[None]:
+        check_formats([path := path_of(self.filepath)], (".csv",), "a table")
+        yield "Writing the table"
+        with staged([path]) as (draft,):
+            write_columns(stands.table_of(context.object), draft)
 
 
 class PHYTOMER_OT_tissue(Staged):
@@ -124,4 +153,4 @@ class PHYTOMER_OT_open_settings(Browsing):
         return {"FINISHED"}
 
 
-CLASSES = (PHYTOMER_OT_stand, PHYTOMER_OT_tissue, PHYTOMER_OT_open_settings)
+CLASSES = (PHYTOMER_OT_stand, PHYTOMER_OT_export_stand, PHYTOMER_OT_tissue, PHYTOMER_OT_open_settings)

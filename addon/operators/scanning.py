@@ -59,6 +59,7 @@ class PHYTOMER_OT_scan(Staged):
         if not self.filepath and source is None:
             raise PhytomerError("there is nothing to scan; select a point cloud or a mesh, or give a file")
         yield "Loading the compiler"
+        from ...core.plant.parts import about_its_foot
         from ...core.scan.scanning import reconstructing
 
         if self.filepath:
@@ -68,7 +69,7 @@ class PHYTOMER_OT_scan(Staged):
         else:
             points, origin = yield from scans.taking_points(source, asked)
             name, place = source.name, source.matrix_world.translation
-        plant = scans.about_its_foot((yield from reconstructing(points, asked, name)).plant)
+        plant = about_its_foot((yield from reconstructing(points, asked, name)).plant)
         plant = yield from scans.finishing(plant, Finish(self.colour, self.shoots, self.season))
         yield from planting.adding(plant, at=(np.array(place) + plant.origin - origin).tolist())
         if self.filepath:
@@ -98,11 +99,15 @@ class PHYTOMER_OT_dress(Staged):
             if onward:
                 target[learned.ONWARD] = onward
             raise
+        if onward and onward != "{}":
+            self.report({"INFO"}, f"{target.name} is shown as it was scanned; Grow On brings its own leaves")
+        elif "colour" in given and learned.facts_of(target, learned.ONWARD):
+            self.report({"WARNING"}, f"{target.name} is grown on; it takes the colour once Grow On is set to 0 years")
         live.note_growth("scan")
 
 
 class PHYTOMER_OT_export_table(Browsing):
-    """Write the active tree's nodes, or its branches from fork to fork, as a table"""
+    """Write the active tree's nodes, or its branches from fork to fork, as they were scanned"""
 
     bl_idname = "phytomer.export_table"
     bl_label = "Export Table"

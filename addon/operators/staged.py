@@ -11,6 +11,7 @@ from .. import stored
 
 _SLICE = 0.05  # seconds of work between redraws
 _NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
+_WORDS = {" --units": " Units", " --diameter-units": " Diameter Units", "'phytomer convert'": "Import Plant"}
 
 
 def is_in_object_mode(operator: Any, context: Any) -> bool:
@@ -31,6 +32,13 @@ def has_grown_plant(operator: Any, context: Any) -> bool:
     return bool(context.mode == "OBJECT" and stored.is_grown(context.object) and context.object.is_editable)
 
 
+def in_panel_words(message: str) -> str:
+    """One of the core's, which names flags and commands."""
+    for theirs, ours in _WORDS.items():
+        message = message.replace(theirs, ours)
+    return message
+
+
 class Staged(bpy.types.Operator):
     """Subclasses give `work`. Bad input is reported, and cancels the operator."""
 
@@ -43,11 +51,11 @@ class Staged(bpy.types.Operator):
         return False
 
     def _noted_work(self, context: Any) -> Work[Any]:
-        return noting(self.work(context), lambda message: self.report({"WARNING"}, message))
+        return noting(self.work(context), lambda message: self.report({"WARNING"}, in_panel_words(message)))
 
     def failed(self, error: PhytomerError) -> set[str]:
         """Tell the user."""
-        self.report({"ERROR"}, str(error))
+        self.report({"ERROR"}, in_panel_words(str(error)))
         return {"CANCELLED"}
 
     def execute(self, context: Any) -> set[str]:

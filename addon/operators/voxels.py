@@ -13,7 +13,7 @@ from ...core.landscape.reading import FORMAT, load_landscape
 from ...core.landscape.settings import Landscape
 from ...core.progress import Work
 from ...core.voxel.options import Gridding, Level, View
-from .. import stored, voxels
+from .. import stands, stored, voxels
 from ..folders import path_of
 from ..mirror import write_group
 from ..properties import SHOW
@@ -41,11 +41,11 @@ def _volume_path(operator: Any) -> Path | None:
 
 
 def _selected_plants(context: Any) -> list[bpy.types.Object]:
-    return [each for each in context.view_layer.objects.selected if stored.is_plant(each)]
+    return [each for each in context.view_layer.objects.selected if stored.is_plant(each) or stands.is_stand(each)]
 
 
 class PHYTOMER_OT_voxelize(Staged):
-    """Draw the selected plants into voxels, and show those as a volume, a surface or a picture"""
+    """Draw the selected plants and stands into voxels, and show those as a volume, a surface or a picture"""
 
     bl_idname = "phytomer.voxelize"
     bl_label = "Voxelize"
@@ -54,7 +54,7 @@ class PHYTOMER_OT_voxelize(Staged):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        cls.poll_message_set("Select plants in Object Mode")
+        cls.poll_message_set("Select plants or a stand in Object Mode")
         return bool(context.mode == "OBJECT" and _selected_plants(context))
 
     def work(self, context: Any) -> Work[None]:

@@ -24,6 +24,7 @@ from .shaders import textured_shader
 from .wind import put_sway, set_wind
 
 _GAP = 1.08  # widths from one level to the next
+_MOST_CARDS = 128  # along a ray
 
 
 def _material(source: Material, is_plain: bool, draft: Draft) -> bpy.types.Material:
@@ -102,6 +103,12 @@ def new_levels(
             put_sway(target.data, sets[:, 4:7], sets[:, 3:4] * (0, 1, 3), sets[:, 7])
             set_wind(target, wind, draft)
     return targets
+
+
+def see_through_cards(scene: bpy.types.Scene) -> None:
+    """Cycles paints black whatever lies behind more cards than it may cross, which is 8 at first."""
+    if cycles := getattr(scene, "cycles", None):
+        cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, _MOST_CARDS)
 
 
 def _shift(target: bpy.types.Object, metres: float, turn: Array) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 from ...core.learn.options import Learning
 from .. import learned, stored
 from ..operators.arguments import pass_on
+from ..operators.learning import lender_in
 from .panels import Sidebar, draw_lines
 
 _SIZES = {"height_m": "Height", "dbh_m": "DBH", "wood_volume_m3": "Wood", "crown_volume_m3": "Crown"}
@@ -31,12 +32,15 @@ class PHYTOMER_PT_learn(Sidebar):
         if figures := learned.facts_of(target, learned.LEARNED).get("figures"):
             errors = (f"{_SIZES[key]} of siblings {error:+.0%}" for key, error in figures["errors"].items())
             draw_lines(layout, f"Age {figures['age']}, {figures['growth_units']:,} growth units", *errors)
-        if stored.is_scanned(target):
+        if stored.is_measured(target):
             row = layout.row(align=True)
             row.use_property_split = False
             row.prop(upcoming.onward, "years")
             row.prop(upcoming.onward, "seed")
-            call = layout.operator("phytomer.grow_on", icon="FF")
+            lender = lender_in(context)
+            call = layout.operator(
+                "phytomer.grow_on", text=f"Grow On as {lender.name}" if lender else "Grow On", icon="FF"
+            )
             call.years, call.seed = upcoming.onward.years, upcoming.onward.seed
 
 

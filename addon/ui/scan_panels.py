@@ -4,9 +4,10 @@ from typing import Any
 
 import bpy
 
-from .. import scans, stored
+from .. import learned, scans, stored
 from ..folders import preset_groups
 from ..mirror import label_of
+from ..operators.staged import in_panel_words
 from ..thumbnails import icon_of
 from .panels import Sidebar, draw_lines, draw_wrapped
 
@@ -56,7 +57,7 @@ def _draw_report(layout: Any, context: Any, report: dict[str, Any]) -> None:
         f"{report['measured_volume_share']:.0%} of the volume is measured",
     )
     for warning in report["warnings"]:
-        draw_wrapped(layout, context, "Doubtful", warning)
+        draw_wrapped(layout, context, "Doubtful", in_panel_words(warning))
 
 
 class PHYTOMER_PT_finish(Sidebar):
@@ -73,7 +74,8 @@ class PHYTOMER_PT_finish(Sidebar):
         layout.menu("PHYTOMER_MT_shoots", text=label_of(settings.finish.shoots) or "Add Shoots and Leaves")
         column = layout.column(align=True)
         column.prop(settings.finish, "season")
-        column.prop(settings.finish, "colour")
+        if not learned.facts_of(context.object, learned.ONWARD):
+            column.prop(settings.finish, "colour")
         if settings.is_stale:
             layout.operator("phytomer.dress", text="Apply", icon="FILE_REFRESH")
         if report := scans.report_of(context.object):

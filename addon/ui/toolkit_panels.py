@@ -4,7 +4,7 @@ from typing import Any
 
 from ...core.crown.settings import Foliage
 from ...core.presets import presets
-from .. import hulls, stored, subjects
+from .. import hulls, stands, stored, subjects
 from ..mirror import label_of
 from ..operators.arguments import pass_on
 from .panels import Sidebar, draw_lines, draw_props
@@ -75,6 +75,8 @@ class PHYTOMER_PT_populations(Sidebar):
         for call in (own, *_draw_presets(layout, "stand")):
             call.show, call.seed, call.season = upcoming.stand_show, upcoming.seed, upcoming.season
             call.terrain = terrain.name if terrain else ""
+        if stands.is_stand(context.object):
+            layout.operator("phytomer.export_stand", icon="EXPORT")
         layout.label(text="Tissues")
         _draw_presets(layout, "tissue")
 

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from ..errors import PhytomerError, PhytomerWarning, brief
@@ -16,12 +16,15 @@ FORMAT = 1
 
 BUILT_IN = (PRESETS / "species", PRESETS / "architectures")
 
+own_folders: list[Callable[[], Path]] = []
+"""Each gives a folder of the user's own presets. The add-on has one here while it is registered."""
+
 SpeciesLike = Species | str | os.PathLike[str]
 
 
-def find_species(name: str | os.PathLike[str], folders: Sequence[Path] = ()) -> Path:
-    """The file that a preset's name or a path stands for. `folders` hold the user's own presets."""
-    return find_preset(name, preset_files([*BUILT_IN, *folders]), ".toml")
+def species_files() -> dict[str, Path]:
+    """Every preset, by name."""
+    return preset_files([*BUILT_IN, *(folder() for folder in own_folders)])
 
 
 def parse_species(text: str, source: str) -> Species:
@@ -40,7 +43,7 @@ def load_species(species: SpeciesLike) -> Species:
         return species
     if not isinstance(species, str | os.PathLike):
         raise PhytomerError(f"a species is a preset's name, a path or a Species, not {brief(species)}")
-    path = find_species(species)
+    path = find_preset(species, species_files(), ".toml")
     loaded = parse_species(read_text(path, MOST_BYTES), str(path))
     if loaded.unreached:
         warnings.warn(f"{path}: {loaded.unreached}", PhytomerWarning, stacklevel=2)

@@ -31,12 +31,14 @@ def _standing(plant: Plant) -> Plant:
     return dataclasses.replace(plant, origin=(-foot[0], -foot[1], -foot[2]), neighbours=())
 
 
+def plant_named(name: str) -> Plant:
+    """That of a file, or of an L-system preset."""
+    return _standing(load(name if Path(name).suffix else lsystem_files()[preset_name(name)]))
+
+
 def _named(name: str) -> Species | Plant:
-    if Path(name).suffix.lower() not in ("", ".toml"):
-        return _standing(load(name))
-    if preset_name(name) in lsystem_files():
-        return _standing(load(lsystem_files()[preset_name(name)]))
-    return load_species(name)
+    is_plant = Path(name).suffix.lower() not in ("", ".toml") or preset_name(name) in lsystem_files()
+    return plant_named(name) if is_plant else load_species(name)
 
 
 def sources_of(variants: Sequence[Variant], season: str) -> list[Source]:

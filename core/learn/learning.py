@@ -155,7 +155,10 @@ def _figures(comparisons: Sequence[Comparison]) -> dict[str, Any]:
     }
     for key, error in figures["errors"].items():
         if abs(error) > TOLERANCES[key]:
-            _warn(f"the regrown plants miss {key} by {error:+.0%}; see the report, and give the age if you know it")
+            size = key.rpartition("_")[0].replace("_", " ").replace("dbh", "DBH")
+            _warn(
+                f"the regrown plants miss the {size} by {error:+.0%}; see the report, and give the age if you know it"
+            )
     return figures
 
 

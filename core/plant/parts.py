@@ -53,6 +53,23 @@ def substructure(plant: Plant, physiological_age: int, chronological_age: int) -
     )
 
 
+def about_its_foot(plant: Plant) -> Plant:
+    """With the start of its first internode as its origin, and in the same place."""
+    foot, wood = plant.internodes.start[0], plant.internodes
+
+    def moved(points: Array, offsets: Array) -> Array:
+        return np.vstack([points[: offsets[1]] - foot, points[offsets[1] :]])
+
+    start, end = (moved(each, plant.internode_offsets) for each in (wood.start, wood.end))
+    return dataclasses.replace(
+        plant,
+        internodes=wood._replace(start=start, end=end),
+        organs=plant.organs._replace(position=moved(plant.organs.position, plant.organ_offsets)),
+        placements=plant.placements._replace(position=moved(plant.placements.position, plant.placement_offsets)),
+        origin=tuple(plant.in_site(foot[None])[0].tolist()),
+    )
+
+
 def with_organs(plant: Plant, is_kept: Array) -> Plant:
     """With only some rows of its organs."""
     kinds = plant.substructures._replace(organs_end=offsets_of(is_kept)[plant.organ_offsets[1:]])

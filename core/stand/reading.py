@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..automaton.species_file import species_files
 from ..formats.settings_file import beside, load_settings
 from ..formats.text import head_of
 from ..landscape.settings import Land
-from ..presets import preset_name, presets
+from ..presets import lsystem_files, preset_name
 from .settings import AgeClass, Stand
 
 FORMAT = 1
@@ -31,8 +32,7 @@ def stand_of(name: str, kinds: Sequence[tuple[str, int | None]]) -> Stand:
 def _is_plant(name: str) -> bool:
     if (path := Path(name)).suffix.lower() == ".toml":
         return path.is_file() and bool(_AXIS.search(head_of(path)))
-    known = (each for kind in ("species", "architectures", "lsystems") for each in presets()[kind])
-    return path.suffix.lower() in _PLANT_FILES or preset_name(name) in known
+    return path.suffix.lower() in _PLANT_FILES or preset_name(name) in species_files() | lsystem_files()
 
 
 def load_stand(stand: StandLike) -> Stand:

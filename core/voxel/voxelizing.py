@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from .skeleton import Grid, discretising
 from .sketch import DIAMETER, LEAF_AREA, WOOD_VOLUME
 from .space import Voxels
 from .transfer import palette_of
+
+if TYPE_CHECKING:
+    from ..stand.placing import Trees
 
 _SOIL = 0.02
 """The ground is filled to this share of the terrain's width below its lowest point."""
@@ -141,11 +144,16 @@ def voxelizing(scene: Scene, asked: Gridding) -> Work[Voxels]:
 
 
 def voxelize(
-    plant: Plant, voxel: float | None = None, resolution: int = Gridding.resolution, *, progress: Progress | None = None
+    plant: "Plant | Trees",
+    voxel: float | None = None,
+    resolution: int = Gridding.resolution,
+    *,
+    progress: Progress | None = None,
 ) -> Voxels:
-    """A plant and its neighbours as voxels of a side in metres or, without one, so many along the longest side."""
-    if not isinstance(plant, Plant):
+    """A plant with its neighbours, or a stand, as voxels of a side in metres or so many along the longest side."""
+    if not (isinstance(plant, Plant) or isinstance(getattr(plant, "_scene", None), Scene)):
         raise PhytomerError(f"a Plant is needed, not {brief(plant)}; make one with grow, scan, lsystem or load")
     if voxel == 0:
         raise PhytomerError("'voxel' must be over 0 m")
-    return finish(voxelizing(scene_of(plant), Gridding(voxel or 0.0, resolution)), progress)
+    scene = scene_of(plant) if isinstance(plant, Plant) else plant._scene
+    return finish(voxelizing(scene, Gridding(voxel or 0.0, resolution)), progress)

@@ -113,6 +113,7 @@ def test_levels_take_the_wind_of_their_plant():
     bpy.ops.phytomer.add_wind()
     bpy.ops.phytomer.add_levels(atlas=512)
     assert {f"Oak_LOD{number}" for number in (1, 2, 3)} < {*bpy.data.objects.keys()}
+    assert bpy.context.scene.cycles.transparent_max_bounces > 100
     assert np.abs(_at(20, bpy.context.object) - _at(10, bpy.context.object)).max() > 0.01
 
 

@@ -149,6 +149,8 @@ def test_an_edited_species_is_saved_as_a_preset_inside_the_users_folder():
     for name, message in (("Tall oak", "Overwrite"), ("oak", "Phytomer has one"), ("//", "letters")):
         with pytest.raises(RuntimeError, match=message):
             bpy.ops.phytomer.save_preset(name=name)
+    bpy.ops.phytomer.stand(stand="tall-oak", count=2, show="hulls")
+    assert bpy.context.object.name == "Stand of tall-oak"
     saved.unlink()
 
 

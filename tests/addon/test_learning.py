@@ -3,7 +3,7 @@ import dataclasses
 import bpy
 import numpy as np
 import pytest
-from scenes import blocks, grow, summary
+from scenes import blocks, grow, points, summary
 
 import phytomer
 
@@ -14,12 +14,16 @@ def test_a_bare_tree_gives_an_editable_sibling_and_grows_on_in_place(tmp_path):
     tree, measured = bpy.context.object, summary(bpy.context.object)
     bpy.ops.phytomer.learn(like="birch", filepath=str(tmp_path / "a.toml"))
     sibling = bpy.context.object
-    assert sibling.location.z == pytest.approx(tree.location.z + 250)
+    assert sibling.location.z == pytest.approx(0) == tree.location.z
+    assert points(sibling)[:, 0].mean() > points(tree)[:, 0].max()
     assert summary(sibling)["internodes"] == phytomer.summarize(phytomer.grow(tmp_path / "a.toml")).internodes
     assert (height := summary(sibling)["height_m"]) == pytest.approx(measured["height_m"], rel=0.2)
     sibling.phytomer.species.axis[0].length *= 2
     assert summary(sibling)["height_m"] > 1.5 * height
     bpy.context.view_layer.objects.active = tree
+    bpy.ops.phytomer.export_plant(filepath=str(tmp_path / "b.toml"))
+    assert (tmp_path / "b.toml").read_text() == (tmp_path / "a.toml").read_text()
+    sibling.select_set(False)
     bpy.ops.phytomer.grow_on(years=3)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
@@ -30,6 +34,26 @@ def test_a_bare_tree_gives_an_editable_sibling_and_grows_on_in_place(tmp_path):
     assert older.height_m == summary(bpy.context.object)["height_m"] > 1.1 * measured["height_m"]
     bpy.ops.phytomer.grow_on(years=0)
     assert np.isclose(summary(bpy.context.object)["wood_volume_m3"], measured["wood_volume_m3"])
+
+
+def test_a_leafy_mtg_grows_on_by_the_selected_plant_and_keeps_its_coordinates(tmp_path):
+    phytomer.save(dataclasses.replace(phytomer.grow("rauh", age=4), origin=(90, 0, 250)), tmp_path / "a.mtg")
+    lender = grow(species="rauh", age=4)
+    bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "a.mtg"))
+    tree, measured = bpy.context.object, summary(bpy.context.object)
+    assert np.abs(points(tree)).max() < 2 * measured["height_m"]
+    bpy.ops.phytomer.measure()
+    lender.select_set(True)
+    bpy.ops.phytomer.grow_on(years=2)
+    assert summary(tree)["height_m"] > 1.2 * measured["height_m"]
+    assert "phytomer_measures" not in tree
+    assert "phytomer_learned" not in tree
+    bpy.ops.phytomer.export_plant(filepath=str(tmp_path / "later.csv"))
+    later = phytomer.load(tmp_path / "later.csv")
+    assert len(later.internodes.parent) == summary(tree)["internodes"]
+    assert np.allclose(later.in_site(later.internodes.start[:1]), (90, 0, 250), atol=1e-3)
+    bpy.ops.phytomer.grow_on(years=0)
+    assert summary(tree) == measured
 
 
 def test_a_seedling_gets_a_message_and_changes_nothing():

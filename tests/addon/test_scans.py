@@ -29,6 +29,8 @@ def test_a_far_cloud_is_shown_at_the_cursor_and_its_tree_stands_over_it(cloud):
     bpy.context.scene.cursor.location = (3, 4, 0)
     bpy.ops.phytomer.import_cloud(filepath=str(cloud))
     shown = bpy.context.object
+    with pytest.raises(RuntimeError, match="import it again with 'mm'"):
+        bpy.ops.phytomer.scan(units="mm")
     shown.location.x, shown.rotation_euler.z = 10, 1.0
     bpy.context.view_layer.update()
     bpy.ops.phytomer.scan()

@@ -4,7 +4,7 @@ import bmesh
 import bpy
 import numpy as np
 import pytest
-from scenes import blocks, grow, leaf_area
+from scenes import blocks, grow, leaf_area, points
 
 import phytomer
 
@@ -102,6 +102,28 @@ def test_the_selected_plants_fill_a_stand(tmp_path):
     bpy.ops.phytomer.stand(selected=True, count=31)
     instances = bpy.context.evaluated_depsgraph_get().object_instances
     assert sum(each.is_instance and each.parent.original == bpy.context.object for each in instances) == 31
+
+
+def test_a_saved_stand_is_voxelised_where_it_stands_and_lists_its_trees(tmp_path):
+    phytomer.save(phytomer.grow("ash", 8), tmp_path / "a.csv")
+    bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "a.csv"))
+    bpy.ops.phytomer.grow(species="rauh", age=4)
+    bpy.ops.object.select_all(action="SELECT")
+    bpy.ops.phytomer.stand(selected=True, count=6)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
+    stand = bpy.context.object
+    bpy.ops.phytomer.export_stand(filepath=str(tmp_path / "trees.csv"))
+    table = np.genfromtxt(tmp_path / "trees.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+    assert sorted(table["species"]) == ["Rauh"] * 3 + ["a"] * 3
+    stand.location, stand.rotation_euler.z = (100, 0, 7), np.pi / 2
+    bpy.ops.phytomer.voxelize(show="surface", channel="density", threshold=1e-6, voxel=0.1)
+    drawn, trees = points(bpy.context.object), points(stand)[len(stand.data.vertices) :]
+    assert np.allclose([drawn.min(axis=0), drawn.max(axis=0)], [trees.min(axis=0), trees.max(axis=0)], atol=0.4)
+    bpy.data.objects["a"].name = "b"
+    stand.select_set(True)
+    with pytest.raises(RuntimeError, match="made of a, which is gone"):
+        bpy.ops.phytomer.voxelize()
 
 
 def test_a_tissue_plays_one_step_to_a_frame():

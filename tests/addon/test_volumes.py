@@ -111,3 +111,10 @@ def test_the_panels_landscape_stands_on_a_mesh_and_comes_back_from_its_file(tmp_
     bpy.ops.phytomer.open_landscape(filepath="hillside")
     bpy.ops.phytomer.save_landscape(filepath=str(tmp_path / "a.toml"))
     assert phytomer.load_landscape(tmp_path / "a.toml") == phytomer.load_landscape("hillside")
+
+
+def test_a_stand_is_written_as_a_volume(tmp_path):
+    trees = phytomer.stand(phytomer.Stand(cover=0.5, trees=[phytomer.AgeClass("birch", 6, count=3)]))
+    phytomer.save(trees, tmp_path / "a.vdb")
+    area = sum(each.value * each.count for each in _grids(tmp_path / "a.vdb")["leaf_area"].citerOnValues())
+    assert area == pytest.approx(phytomer.voxelize(trees).leaf_area.sum(), rel=1e-3)

@@ -1,6 +1,7 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 
 import phytomer
@@ -48,6 +49,9 @@ def test_stands_and_tissues_write_their_tables_and_meshes(run, tmp_path):
     phytomer.save_species(phytomer.load_species("rauh"), tmp_path / "mine.toml")
     made = run("stand mine.toml --count 30 --cover 0.5")
     assert (made["trees"], made["crown_cover"]) == (30, pytest.approx(0.5, rel=0.02))
+    trees = phytomer.stand(tmp_path / "s.toml")
+    wood = np.array([phytomer.summarize(each).wood_volume_m3 for each in trees.variants])[trees.table["variant"]]
+    assert phytomer.voxelize(trees, 0.5).wood_volume.sum() == pytest.approx(wood @ trees.table["scale"] ** 3, rel=0.2)
     assert run("tissue bump --time 5 -o t.csv -o t.obj")["cells"] == len(_rows("t.csv")) > 100
 
 

@@ -1,0 +1,96 @@
+"""What a stand's object keeps, so that its whole trees can be voxelised and listed: their sites and their sources."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.automaton.request import Request
+from ..core.automaton.species_file import parse_species
+from ..core.errors import PhytomerError
+from ..core.progress import Work
+from ..core.settings import from_mapping
+from . import planting, stored
+
+if TYPE_CHECKING:
+    from ..core.plant.graph import Plant
+    from ..core.stand.placing import Trees
+    from ..core.voxel.lines import Sites
+
+_STAND = "phytomer_stand"
+_OF_VARIANTS = ("species", "age", "seed")
+
+
+def is_stand(target: Any) -> bool:
+    """Whether an object keeps one."""
+    return target is not None and _STAND in target
+
+
+def _source_of(plant: "Plant", name: str, objects: Mapping[str, str]) -> dict[str, Any]:
+    if Path(name).suffix.lower() in ("", ".toml") and "species" in plant.recipe:
+        return {"recipe": dict(plant.recipe)}
+    return (
+        {"object": objects[name]} if name in objects else {"file": str(Path(name).resolve()) if "." in name else name}
+    )
+
+
+def keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Mapping[str, str]) -> None:
+    """`objects` names the object that each of some files was written from."""
+    table, sites, variants = trees.table, trees._scene.sites, []
+    for plant, row in zip(trees.variants, np.unique(table["variant"], return_index=True)[1], strict=True):
+        name, *more = (table[key][row] for key in _OF_VARIANTS)
+        variants.append({"cells": [objects.get(name, name), *more], **_source_of(plant, name, objects)})
+    numbers = {key: column.astype(np.float64) for key, column in table.items() if key not in _OF_VARIANTS}
+    target[_STAND] = {
+        "facts": json.dumps({"format": stored.FORMAT, "columns": list(table), "variants": variants}),
+        "position": (sites.position - zero).ravel(),
+        "matrix": sites.matrix.ravel(),
+        "table": numbers,
+    }
+
+
+def _facts(target: bpy.types.Object) -> dict[str, Any]:
+    if (facts := dict(json.loads(target[_STAND]["facts"])))["format"] > stored.FORMAT:
+        raise PhytomerError(f"{target.name} was saved by a later Phytomer; upgrade to work on it")
+    return facts
+
+
+def table_of(target: bpy.types.Object) -> dict[str, Array]:
+    """A row for each tree, as it was placed."""
+    facts, table = _facts(target), {key: np.array(column) for key, column in target[_STAND]["table"].items()}
+    table["variant"] = table["variant"].astype(np.int64)
+    cells = np.array([each["cells"] for each in facts["variants"]], object)[table["variant"]]
+    table |= dict(zip(_OF_VARIANTS, cells.T, strict=True))
+    return {key: table[key] for key in facts["columns"]}
+
+
+def sites_of(target: bpy.types.Object) -> "Sites":
+    """In the object's own frame."""
+    from ..core.voxel.lines import Sites
+
+    position, matrix = (np.array(target[_STAND][key]) for key in ("position", "matrix"))
+    return Sites(table_of(target)["variant"], position.reshape(-1, 3), matrix.reshape(-1, 3, 3))
+
+
+def variants_of(target: bpy.types.Object) -> "Work[list[Plant]]":
+    """Each made again, and whole."""
+    plants = []
+    for source in _facts(target)["variants"]:
+        if recipe := source.get("recipe"):
+            species = parse_species(recipe.pop("species"), target.name)
+            plants.append((yield from planting.growing(species, from_mapping(Request, recipe))))
+        elif "file" in source:
+            from ..core.landscape.models import plant_named
+
+            plants.append(plant_named(source["file"]))
+        elif stored.has_plant(original := bpy.data.objects.get(source["object"])):
+            plants.append((yield from planting.plant_of(original)))
+        else:
+            raise PhytomerError(
+                f"{target.name} was made of {source['object']}, which is gone or renamed; make it again"
+            )
+    return plants
