@@ -46,7 +46,7 @@ class BudHistory:
         birth, counts = self.metamers["birth"].astype(np.int64), {}
         for name, each, lifespan in (
             ("internode_count", np.ones(len(birth)), self.age),
-            ("leaf_count", self.metamers["leaves"], program.leaf["lifespan"][0]),
+            ("leaf_count", self.metamers["leaves"], program.axes["leafy_cycles"][self.metamers["physiological_age"]]),
             ("fruit_count", self.metamers["fruits"], program.fruit["lifespan"][0]),
         ):
             gone = np.minimum(self._until + 1, birth + lifespan)

@@ -37,7 +37,7 @@ def organs_kept(program: Program, metamers: Array, age: int) -> tuple[Array, Arr
     """The leaves and the fruits that each metamer still has when the plant is of this age."""
     elapsed = age - metamers["birth"].astype(np.int32)
     return (
-        metamers["leaves"] * (elapsed < program.leaf["lifespan"][0]),
+        metamers["leaves"] * (elapsed < program.axes["leafy_cycles"][metamers["physiological_age"]]),
         metamers["fruits"] * (elapsed < program.fruit["lifespan"][0]),
     )
 

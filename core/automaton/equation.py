@@ -52,7 +52,7 @@ class _Equation:
             return max(0, min(limit for limit in (oldest, *limits) if limit is not None) - youngest + 1)
 
         size[own - 1] += run.count * units()
-        size[_LEAVES] += run.count * run.leaves * units(leaf.lifespan)
+        size[_LEAVES] += run.count * run.leaves * units(axis.leafy_cycles or leaf.lifespan)
         size[_FRUITS] += run.count * run.fruits * units(fruit.lifespan, self.age + 1 - fruit.from_age)
         if run.bears is None or (run.bears == own and order == axis.reiterations):
             return

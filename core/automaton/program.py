@@ -130,6 +130,7 @@ def compile_species(species: Species, age: int) -> Program:
         samples=[axis.samples if differs else min(axis.samples, 1) for axis, differs in varies],
         levelled=inherited(_feels_gravity),
         recurs=[own in later or axes[own].relays > 0 for own, later in enumerate(descent)],
+        leafy_cycles=[axis.leafy_cycles or species.leaf.lifespan or NEVER for axis in axes],
         first_run=[0, *ends[:-1]],
         end_run=ends,
         most_metamers=[_most_metamers(axis) for axis in axes],

@@ -98,7 +98,7 @@ def _direct(species: Species, program: Program, history: History, cohort: Array)
     length = (full_lengths(program) * elongated).take(cohort) * history.metamers["stretch"]
     leaf_length = full_leaf_lengths(program)
     leaf_area = leaf_of(species.leaf).area * leaf_length**2
-    foliage = Foliage(leaf_area[:, :, None].copy(), working_cycles(species, history.age))
+    foliage = Foliage((leaf_area * axes["pipe_share"])[:, :, None].copy(), working_cycles(species, history.age))
     piped = species.vigour.pipe * history.carry(foliage, cycles) ** (2 / species.vigour.taper)
     rings = _rings(program, cohort, cycles * species.vigour.ring, piped) * SQUARE_CENTIMETRE
     radius = np.sqrt((axes["radius"] ** 2 * cycles).take(cohort) + rings / np.pi)

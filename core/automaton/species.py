@@ -133,6 +133,13 @@ class Axis(Table):
     allometry_b: float = setting(5000.0, "b in: length / section = b volume^a, in metres", 1e-9, 1e9, group=SINKS)
     allometry_a: float = setting(0.0, "a in that law; -1 fixes the length at the root of b", -1, 1, group=SINKS)
 
+    leafy_cycles: int | None = setting(
+        None, "Cycles for which it is in leaf, as if by short shoots; left out, a leaf's", 1, MOST_CYCLES, group=FATE
+    )
+    pipe_share: float = setting(
+        1.0, "Share of its leaves that thicken the wood, with direct sizes and no environment", 0, 1, group=SIZE
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.units is None and (self.becomes or self.transitions):

@@ -187,7 +187,7 @@ def put_organs(
 ) -> int:  # fmt: skip
     """Write the leaves and fruits that metamer `number` still has, from `row` on. Returns the next row."""
     leaf, fruit, own, birth = program.leaf[0], program.fruit[0], metamer.physiological_age, metamer.birth
-    leaves = metamer.leaves if age - birth < leaf.lifespan else 0
+    leaves = metamer.leaves if age - birth < program.axes[own].leafy_cycles else 0
     fruits = metamer.fruits if age - birth < fruit.lifespan else 0
     for organ in range(leaves + fruits):
         azimuth, below = _azimuth(program.axes[own], axis_key, integer(metamer.rank)), 0.0

@@ -64,7 +64,7 @@ def _bound(program: Program, library: Library, width: float, uses: Array, rows: 
             metamer = library.metamers[row]
             elapsed = library.age - metamer.birth
             rows[1] += variants
-            rows[2] += variants * metamer.leaves * (elapsed < program.leaf[0].lifespan)
+            rows[2] += variants * metamer.leaves * (elapsed < axis.leafy_cycles)
             rows[2] += variants * metamer.fruits * (elapsed < program.fruit[0].lifespan)
         for row in range(library.bud_offsets[node], library.bud_offsets[node + 1]):
             if is_kept(library, library.buds[row]):

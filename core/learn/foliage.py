@@ -35,15 +35,46 @@ def leafier(like: Species) -> Species:
     return dataclasses.replace(like, leaf=dataclasses.replace(like.leaf, lifespan=lifespan))
 
 
-def in_leaf(species: Species, like: Species, seen: float, crown_volume: float) -> Species:
-    """With the leaves to a metamer that were `seen`, or else enough to clothe the crown. The wood stays as it was."""
+def trunk_of(species: Species) -> list[int]:
+    """The physiological ages, from 0, that the first apex takes in turn."""
+    ages = [0]
+    while (following := species.axis[ages[-1]].becomes) and following - 1 not in ages:
+        ages.append(following - 1)
+    return ages
+
+
+def crown_cycles(species: Species) -> int:
+    """Those since the mature crown began, above any bole."""
+    first = species.axis[0]
+    return max(_LEAFY_CYCLES, species.age - (first.units or 0) * (first.name == "Bole"))
+
+
+def with_leafy_twigs(species: Species) -> Species:
+    """Twigs that have stopped stay in leaf, since a measured tree does not show that they are dead."""
+    axes, trunk = list(species.axis), trunk_of(species)
+    for own, axis in enumerate(axes):
+        if own not in trunk and (axis.name.startswith(("Twig", "Short shoot")) or own == len(axes) - 1):
+            axes[own] = dataclasses.replace(axis, leafy_cycles=crown_cycles(species))
+    return dataclasses.replace(species, axis=tuple(axes))
+
+
+def leaf_area_of(species: Species) -> float:
+    """The median of a few mature plants."""
+    plants = (finish(growing_alone(species, species.age, seed, "substructure")) for seed in _SEEDS)
+    return float(np.median([summarize(each).leaf_area_m2 for each in plants]))
+
+
+def area_to_clothe(crown_volume: float) -> float:
+    """That of the leaves of a full crown."""
+    return float(_LEAF_INDEX * np.pi * (0.75 * crown_volume / np.pi) ** (2 / 3))
+
+
+def in_leaf(species: Species, like: Species, seen: float, wanted: float) -> Species:
+    """With the leaves to a metamer that were `seen`, or else enough for an area. The wood stays as it was."""
     runs, count = [run for axis in like.axis for run in axis.metamers], round(seen)
     theirs = max(run.leaves for run in runs)
     if not count:
-        plants = (finish(growing_alone(species, species.age, seed, "substructure")) for seed in _SEEDS)
-        area = np.median([summarize(each).leaf_area_m2 for each in plants])
-        wanted = _LEAF_INDEX * np.pi * (0.75 * crown_volume / np.pi) ** (2 / 3)
-        count = int(np.clip(round(wanted / max(area, 1e-9)), 1, max(_MOST_LEAVES, theirs)))
+        count = int(np.clip(round(wanted / max(leaf_area_of(species), 1e-9)), 1, max(_MOST_LEAVES, theirs)))
     axes = [[dataclasses.replace(run, leaves=min(count, 200)) for run in axis.metamers] for axis in species.axis]
     axes[-1][-1] = dataclasses.replace(axes[-1][-1], fruits=max(run.fruits for run in runs))
     pipe = bounded(Vigour, {"pipe": species.vigour.pipe / min(count, 200) ** (2 / species.vigour.taper)})

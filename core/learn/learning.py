@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, offsets_of
+from ..automaton.engines import growing_alone
 from ..automaton.species import Species
 from ..automaton.species_file import SpeciesLike, load_species
 from ..compiled import side_by_side
@@ -21,11 +22,12 @@ from ..progress import Progress, Stage, Work, finish
 from .ages import finding_ages
 from .branches import Branches
 from .estimating import estimated
-from .foliage import in_leaf, leafier, looks_of
+from .foliage import area_to_clothe, in_leaf, leafier, looks_of, with_leafy_twigs
 from .labelled import Labelled, in_zones
 from .options import MOST_YEARS, Learning
 from .reading import PlantLike, reading_plant
 from .refining import Target, refining, regrown
+from .shoots import is_shoot, with_shoots, without_shoots
 from .spacing import estimated_age
 from .traits import Form, form_of, has_stem, traits_of
 from .units import Cutting, cut, pooled
@@ -134,7 +136,12 @@ def _with_labels(specimen: _Specimen, ages: Array, births: Array) -> Plant:
 
 
 def _forms(species: Species, target: Target) -> list[Form]:
-    grown = side_by_side(*(functools.partial(regrown, species, target, seed) for seed in SEEDS))
+    if is_shoot(species.axis[-1]):
+        plants = (finish(growing_alone(species, target.age, seed, "substructure")) for seed in SEEDS)
+        woods = (without_shoots(each, species).internodes for each in plants)
+        grown = [Branches(wood, target.by_order) if len(wood.parent) else None for wood in woods]
+    else:
+        grown = side_by_side(*(functools.partial(regrown, species, target, seed) for seed in SEEDS))
     if not (forms := [form_of(each, target.height) for each in grown if each]):
         raise PhytomerError(f"no species that grows could be fitted to {species.name}; check its wood, or give its age")
     return forms
@@ -196,12 +203,10 @@ def learning(plants: Sequence[Plant], asked: Learning, like: Species | None = No
     )
     yield Stage("Regrowing new seeds", 0.95)
     forms = [form_of(each.branches, each.wood.height) for each in specimens]
-    species = in_leaf(
-        species,
-        looks,
-        first.wood.leaves * is_recorded * (not like),
-        max(each.sizes["crown_volume_m3"] for each in forms),
-    )
+    wanted = area_to_clothe(float(np.median([each.sizes["crown_volume_m3"] for each in forms])))
+    seen = first.wood.leaves * is_recorded * (not like)
+    species = in_leaf(species if is_grown or seen else with_leafy_twigs(species), looks, seen, wanted)
+    species = with_shoots(species, wanted, height) if like and not is_grown else species
     found = np.split(ages.likeliest + 1, offsets_of(np.array([len(each.units.parent) for each in cuttings]))[1:-1])
     comparisons = [
         Comparison(

@@ -31,6 +31,7 @@ from .labelled import Labelled
 from .learning import learning
 from .options import MOST_YEARS, Learning, Onward
 from .reading import PlantLike, reading_plant
+from .shoots import is_shoot, without_shoots
 from .units import Cutting, cut, pooled
 from .wood import measured_part, wood_of
 
@@ -44,6 +45,8 @@ class _Skeleton(NamedTuple):
     wood: Internodes
     unit: Array
     labelled: Labelled
+    growing: float
+    """The share of the species' own units that are of the present cycle."""
 
 
 def _grown(species: Species, age: int, seed: int) -> Plant:
@@ -68,11 +71,12 @@ def _present_age(species: Species, height: float) -> int:
     return low
 
 
-def _states(cutting: Cutting, species: Species) -> Array:
-    """By the likeness of the tree's units to those of some plants of the species."""
+def _states(cutting: Cutting, species: Species) -> tuple[Array, float]:
+    """By the likeness of the tree's units to those of some plants of the species. Also how many of theirs are new."""
     examples, states = list[Cutting](), list[Array]()
     for seed in range(1, 6):
         grown = measured_part(part_of(_grown(species, cutting.age, seed), "wood"))
+        grown = without_shoots(grown, species)
         if len(grown.internodes.parent):
             wood = wood_of(grown)
             examples.append(cut(wood, Branches(wood.internodes, True), cutting.age))
@@ -81,20 +85,22 @@ def _states(cutting: Cutting, species: Species) -> Array:
             break
     if not examples:
         raise PhytomerError(f"{species.name} grows no wood by age {cutting.age}; choose another species")
-    return recognised(cutting.units, pooled(examples), np.concatenate(states), len(species.axis))
+    units = pooled(examples)
+    return recognised(cutting.units, units, np.concatenate(states), len(species.axis)), float(np.mean(units.left == 0))
 
 
 def _skeleton(flat: Plant, species: Species) -> tuple[_Skeleton, Array]:
     """Also where its foot was."""
     wood = wood_of(flat)
     cutting = cut(wood, Branches(wood.internodes, wood.unit is not None), _present_age(species, wood.height))
-    labelled = Labelled(cutting.units, _states(cutting, species), wood.unit is not None, cutting.age, wood.height)
+    states, growing = _states(cutting, species)
+    labelled = Labelled(cutting.units, states, wood.unit is not None, cutting.age, wood.height)
     own = wood.internodes._replace(
         physiological_age=labelled.state[cutting.of], birth_cycle=cutting.units.birth[cutting.of]
     )
     order = np.argsort(own.birth_cycle, kind="stable")
     own = pick(own._replace(parent=np.append(np.argsort(order), -1)[own.parent]), order)
-    return _Skeleton(own, cutting.of[order], labelled), wood.foot
+    return _Skeleton(own, cutting.of[order], labelled, growing), wood.foot
 
 
 def _metamers(skeleton: _Skeleton, species: Species, random: np.random.Generator) -> Array:
@@ -110,12 +116,21 @@ def _metamers(skeleton: _Skeleton, species: Species, random: np.random.Generator
     return metamers
 
 
+def _growing_tips(skeleton: _Skeleton, random: np.random.Generator) -> Array:
+    """A scan does not show which those are. The trunk's and the youngest are taken, as many as the species has."""
+    units = skeleton.labelled.units
+    is_tip = units.successor < 0
+    if skeleton.labelled.is_recorded:
+        return np.asarray(is_tip & (units.left == 0))
+    doubt = np.where(is_tip, (units.left + 1) * random.random(len(is_tip)) * ~units.is_trunk, np.inf)
+    return np.asarray(is_tip & (doubt <= np.quantile(doubt, skeleton.growing, method="lower")))
+
+
 def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Generator) -> tuple[Array, Array]:
-    """An apex on each living axis, and side buds on the last units. Also the units that each has made."""
+    """An apex on each living axis, side buds on its last unit, and shoots through the crown. Also the units that each has made."""
     labelled, now = skeleton.labelled, skeleton.labelled.age
     rows, firsts = np.argsort(skeleton.unit, kind="stable"), offsets_of(labelled.units.metamers)
-    # A scan does not show which tips are dead.
-    is_tip = (labelled.units.successor < 0) & ((labelled.units.left == 0) | (not labelled.is_recorded))
+    is_tip = _growing_tips(skeleton, random)
     table = [np.zeros((0, 6), np.int64)]
 
     def add(units: Array, place: float, *columns: Array | int) -> None:
@@ -123,7 +138,7 @@ def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Gen
         table.append(np.column_stack(np.broadcast_arrays(node, *columns)))
 
     for state, axis in enumerate(species.axis):
-        tips, young = (np.flatnonzero(each & (labelled.state == state)) for each in (is_tip, labelled.units.left == 0))
+        young = tips = np.flatnonzero(is_tip & (is_own := labelled.state == state))
         if labelled.is_recorded and not (axis.transitions or axis.relays):
             is_done = labelled.number[tips] == axis.units
             add(tips[is_done & bool(axis.becomes)], 1.0, TERMINAL, (axis.becomes or 1) - 1, now + 1, age, 0)
@@ -131,13 +146,13 @@ def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Gen
         add(tips, 1.0, TERMINAL, state, now + 1, age, np.minimum(labelled.number[tips], (axis.units or age + 1) - 1))
         slots = [run for run in axis.metamers for _ in range(run.count)]
         for place, run in enumerate(slots, 1):
-            for _ in range(run.whorl * (run.delay > 0 and run.first_age <= now <= (run.last_age or now))):
-                broken, borne = (
-                    young[random.random(len(young)) < run.branching * run.chance],
-                    species.axis[(run.bears or 1) - 1],
-                )
-                until = min(age, now + run.delay - 1 + (borne.lifespan or age))
-                add(broken, place / len(slots), LATERAL, (run.bears or 1) - 1, now + run.delay, until, 0)
+            borne, bearers, delay = species.axis[(run.bears or 1) - 1], young, run.delay
+            if is_shoot(borne):
+                bearers, delay = np.flatnonzero(is_own & (labelled.units.left < (borne.lifespan or now))), 1
+            for _ in range(run.whorl * (delay > 0 and run.first_age <= now <= (run.last_age or now))):
+                broken = bearers[random.random(len(bearers)) < run.branching * run.chance]
+                until = min(age, now + delay - 1 + (borne.lifespan or age))
+                add(broken, place / len(slots), LATERAL, (run.bears or 1) - 1, now + delay, until, 0)
     columns = np.vstack(table)
     columns = columns[columns[:, 3] <= age]
     buds = np.zeros(len(columns), BUD)
@@ -159,6 +174,17 @@ def _lived(species: Species, stock: Stock, age: int, seed: int, expected: int) -
     return program, growth, size_organs(species, program, BudHistory(growth))[0]
 
 
+def _thickening(species: Species, now: int, age: int) -> float:
+    """The share by which the species' stem usually gains in section."""
+    sections = np.array(
+        [
+            [_grown(species, each, seed).internodes.start_radius[:1].sum() ** 2 for each in (now, age)]
+            for seed in (1, 2, 3)
+        ]
+    )
+    return float(sections[:, 1].sum() / max(sections[:, 0].sum(), 1e-12) - 1)
+
+
 def _at_age(skeleton: _Skeleton, species: Species, age: int, seed: int) -> Plant:
     """The skeleton gains the section that the species would add to it, or loses its share of that."""
     now, random = skeleton.labelled.age, np.random.default_rng(seed)
@@ -169,9 +195,14 @@ def _at_age(skeleton: _Skeleton, species: Species, age: int, seed: int) -> Plant
     expected = expected_metamers(develop(compile_species(species, age), age, seed)) if age > now else 0
     program, growth, sizes = _lived(species, Stock(metamers[:old], parent[:old], buds, units, now), age, seed, expected)
     wood, then, present = pick(skeleton.wood, slice(old)), sizes.radius[:old], present[:old]
+    gain = np.maximum(then**2 - present**2, 0)
+    if age > now and gain[0] > 0:
+        # The skeleton may bear far more leaves than the species' own wood would.
+        gain *= (share := min(1.0, _thickening(species, now, age) * wood.start_radius[0] ** 2 / gain[0]))
+        first = program.axes["radius"][growth.metamers["physiological_age"][old:]] ** 2
+        sizes.radius[old:] = np.sqrt(first + share * np.maximum(sizes.radius[old:] ** 2 - first, 0))
     start, end = (
-        np.sqrt(each**2 + np.maximum(then**2 - present**2, 0)) * np.minimum(1, then / present)
-        for each in (wood.start_radius, wood.end_radius)
+        np.sqrt(each**2 + gain) * np.minimum(1, then / present) for each in (wood.start_radius, wood.end_radius)
     )
     if age < now:
         start, end = (np.minimum(each, least_below(wood.parent, start)) for each in (start, end))
@@ -198,7 +229,11 @@ def _one(plant: Plant, species: Species, asked: Onward) -> Work[Plant]:
         look=dataclasses.replace(species.look, bark=dataclasses.replace(species.bark, flare=0.0)),
     )
     return dataclasses.replace(
-        in_season(grown, asked.season), name=plant.name, origin=plant.origin, turn=plant.turn, recipe={"age": age}
+        in_season(grown, asked.season),
+        name=plant.name,
+        origin=plant.origin,
+        turn=plant.turn,
+        recipe={"age": age, "seed": asked.seed},
     )
 
 

@@ -131,7 +131,8 @@ def regrown(species: Species, target: Target, seed: int) -> Branches | None:
         ):
             return None
         sizes, _ = size_organs(species, program, LibraryHistory(library))
-        program.leaf["lifespan"] = program.fruit["lifespan"] = 0  # They have made their wood, and need no places.
+        # Organs have made their wood, and need no places.
+        program.axes["leafy_cycles"] = program.fruit["lifespan"] = 0
         wood = expand(assemble(program, library, sizes, species.inclination_step)).internodes
     except TooBigError:
         return None

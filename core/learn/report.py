@@ -22,10 +22,12 @@ from ..plant.shapes import Paint
 from ..progress import finish
 from ..settings import Colour
 from .learning import SEEDS, TOLERANCES, Comparison, Learned
+from .shoots import without_shoots
 from .traits import ORDERS, Form
 
 _PIXELS, _MOST_SHOWN = 360, 4
 _COLOURS = ("#444444", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#999933")
+_NAMES = ("grey", "blue", "orange", "green", "pink", "yellow", "pale blue", "olive")
 _SIZES = {"height_m": "Height, m", "dbh_m": "DBH, m", "wood_volume_m3": "Wood, m³", "crown_volume_m3": "Crown, m³"}
 _AGES = {
     "recorded": "The growth units and the age are those that the plant records.",
@@ -62,7 +64,7 @@ def _tiles(species: Species, comparison: Comparison) -> list[Array]:
     )
     shown = [
         (bare, "measured"),
-        *((part_of(each, "wood"), f"seed {seed}") for seed, each in zip(SEEDS, grown, strict=True)),
+        *((without_shoots(each, species), f"seed {seed}") for seed, each in zip(SEEDS, grown, strict=True)),
     ]
     shown += [(_by_age(bare), "physiological ages found"), (grown[0], "seed 1 in leaf")]
     return [_tile(plant, width, caption) for plant, caption in shown if len(plant.internodes.parent)]
@@ -125,7 +127,7 @@ def _charts(comparison: Comparison) -> Iterator[Chart]:
             }
             across = np.linspace(0, max(np.percentile(each, 99) for each in sides.values()) + 1e-9, 60)
             lines = {side: np.searchsorted(each, across, "right") / len(each) for side, each in sides.items()}
-            yield Chart(f"Share of order {name} below a {column}", label, across, lines)
+            yield Chart(f"Share of order {name} below each {column}", label, across, lines)
 
 
 def _axis_row(number: int, axis: Axis) -> Sequence[object]:
@@ -153,7 +155,11 @@ def _write_page(learned: Learned, path: Path) -> None:
         page.add_charts(_charts(comparison))
     rows = (_axis_row(number, axis) for number, axis in enumerate(learned.species.axis, 1))
     page.add_table(rows, ("Axis", "Unit, m", "Branches", "Survival", "Angle, °", "Lifespan"))
-    page.add_table(figures["criteria"].items(), ("Physiological ages", "Criterion; the lowest wins"))
+    page.add_table(figures["criteria"].items(), ("Physiological ages", "Criterion"))
+    page.add_text(
+        "The lowest criterion wins, unless you chose the number. A scan with branches of branches gets at least three. "
+        f"In the pictures, the ages from the trunk outward are {', '.join(_NAMES[: figures['physiological_ages']])}."
+    )
     page.write(path)
 
 

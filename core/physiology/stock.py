@@ -87,7 +87,8 @@ def _add_up(program: Program, body: Body, stock: Stock, cycle: int, sums: Array)
         elif body.kind[row] == INTERNODE:
             sums[_DORMANT] += copies * body.latent[row]
             sums[_INTERNODES] += copies
-            sums[_LEAVES] += copies * metamer.leaves * (cycle - metamer.birth < program.leaf[0].lifespan)
+            leafy = program.axes[metamer.physiological_age].leafy_cycles
+            sums[_LEAVES] += copies * metamer.leaves * (cycle - metamer.birth < leafy)
             sums[_FRUITS] += copies * stock.fruits[row]
             sums[_WOOD] += copies * (body.pith[row] + body.rings[row])
             sums[_HEIGHT] = max(sums[_HEIGHT], body.end[row, 2] * (body.piece[row] == 0))

@@ -70,6 +70,7 @@ def _axes(draw, own, ages, random, gravity):
         straightening=3 * draw(st.booleans()) * gravity,
         acrotony=draw(spreads),
         lifespan_spread=draw(spreads),
+        leafy_cycles=draw(_optional(1, 4)),
         length_spread=draw(spreads),
         angle_spread=20 * draw(spreads),
         crookedness=20 * draw(spreads),
