@@ -11,6 +11,7 @@ from ..geometry.vectors import vector_at
 
 _CELLS = 256
 _ROUNDS = 6
+_HEART, _FAINT = 0.8, 0.15  # shares of the cells
 
 
 class Cells(NamedTuple):
@@ -139,6 +140,13 @@ def clumps_of(cells: Cells, rows: Array, cards: int) -> Clumps:
     return Clumps(ordered, offsets, centre, _upright(azimuths), 3)
 
 
+def _inner(cells: Cells, rows: Array) -> Array:
+    """Some of the rows in the heart of the crown. A level slice of them all shows from the side as a hard line."""
+    out = np.linalg.norm(cells.middle[:, :2] - cells.middle[:, :2].mean(axis=0), axis=1)
+    is_kept = (out <= np.quantile(out, _HEART)) & (np.random.default_rng(0).random(len(out)) < _FAINT)
+    return kept if len(kept := rows[is_kept[cells.of_triangle[rows]]]) else rows
+
+
 def slices_of(cells: Cells, rows: Array, cards: int) -> Clumps:
     """A few cards stray least from their triangles as slices through the whole crown: upright two ways, and level."""
     level = max(1, cards // 10)
@@ -146,8 +154,8 @@ def slices_of(cells: Cells, rows: Array, cards: int) -> Clumps:
     counts = [(cards - level) // 2, (cards - level + 1) // 2, level]
     ordered, offsets, centres, _ = zip(
         *(
-            _gathered(cells, rows, count, np.outer(frame[0], frame[0]))
-            for frame, count in zip(frames, counts, strict=True)
+            _gathered(cells, own, count, np.outer(frame[0], frame[0]))
+            for frame, count, own in zip(frames, counts, (rows, rows, _inner(cells, rows)), strict=True)
         ),
         strict=True,
     )
