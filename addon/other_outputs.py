@@ -1,7 +1,7 @@
 """Writing meshes, stands, tissues, measures and what was learned. bpy is loaded only for an output that needs it."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,10 +85,8 @@ def saving_mesh(mesh: Polygons, name: str, paths: Sequence[Path], picture: Pictu
     yield from _saving(paths, _mesh_writers(lambda: mesh), building, picture)
 
 
-def stand_object(
-    trees: "Trees", has_ground: bool, zero: Array, draft: Any, objects: Mapping[str, str] | None = None
-) -> Work[Any]:
-    """A stand as its settings show it, in no collection yet. `objects` are those that its plants' files came from."""
+def stand_object(trees: "Trees", has_ground: bool, zero: Array, draft: Any, objects: Container[str] = ()) -> Work[Any]:
+    """A stand as its settings show it, in no collection yet. `objects` are the names of those that it is made of."""
     from ..core.stand.showing import ground_of, hulls_of, instancing
     from . import stands
     from .scene.populations import new_stand
@@ -96,7 +94,7 @@ def stand_object(
     shown = hulls_of(trees) if trees._show == "hulls" else (yield from instancing(trees))
     yield "Building the scene"
     target = new_stand(trees, shown, ground_of(trees._terrain) if has_ground else None, zero, draft)
-    stands.keep(target, trees, zero, objects or {})
+    stands.keep(target, trees, zero, objects)
     return target
 
 

@@ -55,7 +55,7 @@ def check_settings(paths: Sequence[Path], production: Production) -> None:
     for path in paths:
         extension_of(path, PLANT_FORMATS, "write")
         if _needs_blender(path):
-            check_blender(path, without)
+            check_blender(path, [*without, *["USD with the package usd-core"] * (path.suffix.lower() in USD_FORMATS)])
     if production.shelving.library:
         check_blender(Path(production.shelving.library), without)
     production.check(paths)

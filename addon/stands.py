@@ -1,8 +1,7 @@
 """What a stand's object keeps, so that its whole trees can be voxelised and listed: their sites and their sources."""
 
 import json
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Container
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -30,20 +29,18 @@ def is_stand(target: Any) -> bool:
     return target is not None and _STAND in target
 
 
-def _source_of(plant: "Plant", name: str, objects: Mapping[str, str]) -> dict[str, Any]:
-    if Path(name).suffix.lower() in ("", ".toml") and "species" in plant.recipe:
+def _source_of(plant: "Plant", name: str, objects: Container[str]) -> dict[str, Any]:
+    if "species" in plant.recipe and "environment" not in plant.recipe:
         return {"recipe": dict(plant.recipe)}
-    return (
-        {"object": objects[name]} if name in objects else {"file": str(Path(name).resolve()) if "." in name else name}
-    )
+    return {"object" if name in objects else "file": name}
 
 
-def keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Mapping[str, str]) -> None:
-    """`objects` names the object that each of some files was written from."""
+def keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Container[str]) -> None:
+    """`objects` are the names in its table that are those of objects."""
     table, sites, variants = trees.table, trees._scene.sites, []
     for plant, row in zip(trees.variants, np.unique(table["variant"], return_index=True)[1], strict=True):
         name, *more = (table[key][row] for key in _OF_VARIANTS)
-        variants.append({"cells": [objects.get(name, name), *more], **_source_of(plant, name, objects)})
+        variants.append({"cells": [name, *more], **_source_of(plant, name, objects)})
     numbers = {key: column.astype(np.float64) for key, column in table.items() if key not in _OF_VARIANTS}
     target[_STAND] = {
         "facts": json.dumps({"format": stored.FORMAT, "columns": list(table), "variants": variants}),

@@ -236,5 +236,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
             word.strip("[]") for word in commands[arguments.command].format_usage().split() if word.startswith("[-")
         ]
         remedy = suggest(unknown[0], flags, 0.6) if unknown[0].startswith("-") else "put -o before each output"
+        if unknown[0] == "--age" and "--years" in flags:
+            remedy = "did you mean '--years'?"
         raise PhytomerError(f"'{arguments.command}' does not take {brief(unknown[0])}; {remedy}")
     return arguments

@@ -5,6 +5,7 @@ Those that need numba import it when they run, so that the others start at once.
 
 import dataclasses
 import functools
+import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +16,7 @@ import numpy as np
 from ..core.automaton import counting, species_file
 from ..core.automaton.request import Request, engine_for
 from ..core.batch.settings import Running
-from ..core.errors import PhytomerError
+from ..core.errors import PhytomerError, PhytomerWarning
 from ..core.formats.staging import spare
 from ..core.formats.text import extension_of
 from ..core.lsystem.options import Options, parse_constants
@@ -82,6 +83,9 @@ def _lsystem(arguments: Namespace) -> Result:
 
 
 def _finished(plant: "Plant", asked: Finish, watch: Stopwatch) -> "Plant":
+    if not asked.shoots and asked.season != Finish.season:
+        message = "--season is for --shoots, and the plant stays as it is; give it when you grow the plant"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
     if not asked.shoots and asked.colour == "bark":
         return plant
     from ..core.scan.dressing import finishing

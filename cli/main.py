@@ -16,7 +16,7 @@ SOME_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def _plain(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_plain(item)}" for key, item in value.items())
+        return ", ".join(f"{key}{':' * str(key).isdigit()} {_plain(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
         return ("; " if value and isinstance(value[0], dict) else ", ").join(map(_plain, value))
     return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -41,6 +41,8 @@ def find_preset(name: str | os.PathLike[str], known: Mapping[str, Path], extensi
         return known[preset_name(text)]
     if os.path.exists(text):
         return path
+    if is_bare and os.path.isfile(text + extension):
+        raise PhytomerError(f"there is no preset named {brief(text)}; did you mean '{text}{extension}'?")
     if is_bare:
         raise PhytomerError(f"there is no preset or file named {brief(text)}; {suggest(text, known)}")
     neighbours = [file.name for file in path.parent.glob(f"*{extension}")] if os.path.isdir(path.parent) else []

@@ -1,15 +1,12 @@
 """Operators that add stands and tissues."""
 
 import dataclasses
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
-from ...core.automaton.species_file import species_text
 from ...core.errors import PhytomerError
 from ...core.formats.columns import write_columns
 from ...core.formats.staging import staged
@@ -24,6 +21,9 @@ from .arguments import arguments_of, given_to
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
 from .staged import Staged, is_in_object_mode
 
+if TYPE_CHECKING:
+    from ...core.landscape.models import Given
+
 
 def _source(name: str, default: str) -> Any:
     return bpy.props.StringProperty(
@@ -31,23 +31,19 @@ def _source(name: str, default: str) -> Any:
     )
 
 
-def _stand_of(selected: Sequence[bpy.types.Object], folder: Path) -> Work[tuple[Stand, dict[str, str]]]:
-    """A grown plant gives its species and age, and any other itself, as a file in `folder`. Also whose each file is."""
-    from ...core.formats.npz import write_npz
+def _stand_of(selected: Sequence[bpy.types.Object]) -> "Work[tuple[Stand, Given]]":
+    """A grown plant gives its species and age, and any other itself."""
     from ...core.stand.reading import stand_of
 
     if not (sources := list(filter(stored.has_plant, selected))):
         raise PhytomerError("no plant is selected; select those that are to fill the stand")
-    kinds = list[tuple[str, int | None]]()
-    for number, source in enumerate(sources):
-        if stored.is_grown(source):
-            (path := folder / f"{number}.toml").write_text(species_text(stored.species_of(source)), "utf-8")
-            kinds.append((str(path), stored.request_of(source).age))
-        else:
-            write_npz((yield from planting.plant_of(source)), path := folder / f"{number}.npz")
-            kinds.append((str(path), None))
-    objects = {path: source.name for (path, _), source in zip(kinds, sources, strict=True)}
-    return stand_of(f"Stand of {sources[0].name}", kinds), objects
+    given = {}
+    for source in sources:
+        given[source.name] = (
+            stored.species_of(source) if stored.is_grown(source) else (yield from planting.plant_of(source))
+        )
+    kinds = [(each.name, stored.request_of(each).age if stored.is_grown(each) else None) for each in sources]
+    return stand_of(f"Stand of {sources[0].name}", kinds), given
 
 
 class PHYTOMER_OT_stand(Staged):
@@ -75,18 +71,15 @@ class PHYTOMER_OT_stand(Staged):
         from ...core.stand.placing import standing
         from ...core.stand.reading import load_stand
 
-        with tempfile.TemporaryDirectory() as folder:
-            if self.selected:
-                asked, objects = yield from _stand_of(context.selected_objects, Path(folder))
-            else:
-                asked, objects = load_stand(bpy.path.abspath(self.stand)), {}
-            asked = dataclasses.replace(asked, **given_to(self, Stand))
-            trees = yield from standing(asked, source and voxels.terrain_of(source))
+        if self.selected:
+            asked, given = yield from _stand_of(context.selected_objects)
+        else:
+            asked, given = load_stand(bpy.path.abspath(self.stand)), {}
+        asked = dataclasses.replace(asked, **given_to(self, Stand))
+        trees = yield from standing(asked, source and voxels.terrain_of(source), given)
         zero = np.zeros(3) if source else other_outputs.zero_near(trees._terrain.box)
         with drafting() as draft:
-            target = planting.linked(
-                (yield from other_outputs.stand_object(trees, source is None, zero, draft, objects))
-            )
+            target = planting.linked((yield from other_outputs.stand_object(trees, source is None, zero, draft, given)))
         target.location = zero if source else context.scene.cursor.location
         subjects.keep_figures(planting.activate(target), trees.figures)
 

@@ -44,6 +44,8 @@ def load_species(species: SpeciesLike) -> Species:
     if not isinstance(species, str | os.PathLike):
         raise PhytomerError(f"a species is a preset's name, a path or a Species, not {brief(species)}")
     path = find_preset(species, species_files(), ".toml")
+    if path.suffix.lower() in (".npz", ".csv", ".mtg", ".opf"):
+        raise PhytomerError(f"{path}: this is a plant, and not a species; learn its species, or grow it on")
     loaded = parse_species(read_text(path, MOST_BYTES), str(path))
     if loaded.unreached:
         warnings.warn(f"{path}: {loaded.unreached}", PhytomerWarning, stacklevel=2)

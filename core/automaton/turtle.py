@@ -232,9 +232,8 @@ def put_stub(
 ) -> None:
     """Write the stub of a branch that was shed so many cycles ago, on the bark of its bearer."""
     out.kind[row], out.internode[row], out.area[row] = STUB, internode, 0.0
-    # No stub is stouter than the wood that bears it.
-    out.length[row] = (
-        min(axis.stub, 9 * radius) * (0.35 + 0.65 * uniform(key, LENGTH)) * (1 - 0.6 * rotted / axis.stub_cycles)
-    )
+    # No stub is stouter than the wood that bears it, and only branches that vary in length leave ones that do.
+    lot = uniform(key, LENGTH) if axis.length_spread + axis.vigour_spread > 0 else 0.5
+    out.length[row] = min(axis.stub, 9 * radius) * (0.35 + 0.65 * lot) * (1 - 0.6 * rotted / axis.stub_cycles)
     put_vector(out.position, row, step(end, pose[2], radius))
     put_frame(out.rotation, row, pose)

@@ -15,6 +15,7 @@ from .ply import write_ply
 from .segments import read_segments, write_segments
 from .text import extension_of
 
+_CLOUDS = (".xyz", ".asc", ".pts", ".pcd", ".las", ".laz", ".e57")
 MEASURED = (".mtg", ".opf")
 MODELS = (".l", ".lpy", ".str", ".strb")
 """L-systems and their strings. The kernels for those take a moment to declare, and so are imported when needed."""
@@ -46,6 +47,8 @@ WRITERS: dict[str, Callable[[Plant, Path], None]] = {
 def loading(path: Path, units: Units | None = None) -> Work[Plant]:
     """`load`, stage by stage."""
     yield f"Reading {path.name}"
+    if path.suffix.lower() in _CLOUDS:
+        raise PhytomerError(f"{path}: this is a point cloud, and not a plant; scan it first")
     extension = extension_of(path, (*READERS, *MEASURED, *MODELS), "read a plant from")
     if extension in MEASURED:
         from ..mtg.files import read_measured

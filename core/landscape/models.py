@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..automaton.request import Request
@@ -21,6 +21,10 @@ from .placing import Variant
 from .settings import MOST_MODELS
 
 Source = Species | Model
+Given = Mapping[str, Species | Plant]
+"""What some names stand for, in place of presets and files."""
+
+_NONE: Given = {}
 
 
 def _standing(plant: Plant) -> Plant:
@@ -33,7 +37,7 @@ def _standing(plant: Plant) -> Plant:
 
 def plant_named(name: str) -> Plant:
     """That of a file, or of an L-system preset."""
-    return _standing(load(name if Path(name).suffix else lsystem_files()[preset_name(name)]))
+    return _standing(load(name if Path(name).suffix else lsystem_files().get(preset_name(name), name)))
 
 
 def _named(name: str) -> Species | Plant:
@@ -41,9 +45,10 @@ def _named(name: str) -> Species | Plant:
     return plant_named(name) if is_plant else load_species(name)
 
 
-def sources_of(variants: Sequence[Variant], season: str) -> list[Source]:
+def sources_of(variants: Sequence[Variant], season: str, given: Given = _NONE) -> list[Source]:
     """For each variant, the species to grow, or else its plant. Every name is checked before anything is grown."""
-    named, sources = functools.cache(_named), list[Source]()
+    own = {name: _standing(each) if isinstance(each, Plant) else each for name, each in given.items()}
+    named, sources = functools.cache(lambda name: own.get(name) or _named(name)), list[Source]()
     for kind, _, _, place, _ in variants:
         try:
             if kind.form == "plant" and not kind.species:

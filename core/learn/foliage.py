@@ -14,18 +14,28 @@ from .estimating import bounded
 
 _LEAF_INDEX = 2.5  # leaf area over that of the crown's shadow
 _MOST_LEAVES = 10  # to a metamer, unless the species that lends them has more
+_USUAL_LEAVES, _LONGEST = 2, 0.16  # Plain leaves are made longer, up to so many metres, before they are made more.
 _LEAFY_CYCLES = 3
 _SEEDS = (1, 2, 3)
+
+
+def is_plain(plant: Plant) -> bool:
+    """Whether it has no leaf of its own."""
+    return plant.look.leaf == Look().leaf
 
 
 def looks_of(plant: Plant, height: float) -> Species:
     """A species with the plant's own look or, if it has none, a plain one for its size."""
     look = plant.look
-    if look.leaf == Look().leaf:
+    if is_plain(plant):
         size = {"length": round(float(np.clip(height / 75, 0.02, 0.12)), 3), "petiole": 0.15, "width": 0.58}
         look = dataclasses.replace(look, leaf=Leaf(lifespan=1, spread=35, facing=0.6, **size))  # type: ignore[arg-type]
     return Species(
-        axis=(Axis(metamers=(Metamers(),)),), leaf=look.leaf, fruit=look.fruit, flower=look.flower, bark=look.bark
+        axis=(Axis(metamers=(Metamers(),)),),
+        leaf=look.leaf,
+        fruit=look.fruit,
+        flower=look.flower,
+        bark=look.bark,
     )
 
 
@@ -69,21 +79,28 @@ def area_to_clothe(crown_volume: float) -> float:
     return float(_LEAF_INDEX * np.pi * (0.75 * crown_volume / np.pi) ** (2 / 3))
 
 
-def in_leaf(species: Species, like: Species, seen: float, wanted: float) -> Species:
+def in_leaf(species: Species, like: Species, seen: float, wanted: float, may_enlarge: bool) -> Species:
     """With the leaves to a metamer that were `seen`, or else enough for an area. The wood stays as it was."""
     runs, count = [run for axis in like.axis for run in axis.metamers], round(seen)
-    theirs = max(run.leaves for run in runs)
+    theirs, scale = max(run.leaves for run in runs), 1.0
     if not count:
-        count = int(np.clip(round(wanted / max(leaf_area_of(species), 1e-9)), 1, max(_MOST_LEAVES, theirs)))
+        needed = wanted / max(leaf_area_of(species), 1e-9)
+        if may_enlarge:
+            most = max(1.0, min(2.0, _LONGEST / species.leaf.length))
+            scale = round(float(np.clip(np.sqrt(needed / _USUAL_LEAVES), 1, most)), 1)
+        count = int(np.clip(round(needed / scale**2), 1, max(_MOST_LEAVES, theirs)))
     axes = [[dataclasses.replace(run, leaves=min(count, 200)) for run in axis.metamers] for axis in species.axis]
     axes[-1][-1] = dataclasses.replace(axes[-1][-1], fruits=max(run.fruits for run in runs))
-    pipe = bounded(Vigour, {"pipe": species.vigour.pipe / min(count, 200) ** (2 / species.vigour.taper)})
+    length = round(species.leaf.length * scale, 6)
+    pipe = bounded(Vigour, {"pipe": species.vigour.pipe / (min(count, 200) * scale**2) ** (2 / species.vigour.taper)})
     return dataclasses.replace(
         species,
         axis=tuple(
             dataclasses.replace(axis, metamers=tuple(own)) for axis, own in zip(species.axis, axes, strict=True)
         ),
         vigour=dataclasses.replace(species.vigour, **pipe),
-        leaf=dataclasses.replace(species.leaf, scattered=species.leaf.scattered or (count > theirs and not seen)),
+        leaf=dataclasses.replace(
+            species.leaf, length=length, scattered=species.leaf.scattered or (count > theirs and not seen)
+        ),
         fruit=dataclasses.replace(species.fruit, from_age=min(species.fruit.from_age, species.age)),
     )

@@ -22,7 +22,7 @@ from ..progress import Progress, Stage, Work, finish
 from .ages import finding_ages
 from .branches import Branches
 from .estimating import estimated
-from .foliage import area_to_clothe, in_leaf, leafier, looks_of, with_leafy_twigs
+from .foliage import area_to_clothe, in_leaf, is_plain, leafier, looks_of, with_leafy_twigs
 from .labelled import Labelled, in_zones
 from .options import MOST_YEARS, Learning
 from .reading import PlantLike, reading_plant
@@ -205,7 +205,8 @@ def learning(plants: Sequence[Plant], asked: Learning, like: Species | None = No
     forms = [form_of(each.branches, each.wood.height) for each in specimens]
     wanted = area_to_clothe(float(np.median([each.sizes["crown_volume_m3"] for each in forms])))
     seen = first.wood.leaves * is_recorded * (not like)
-    species = in_leaf(species if is_grown or seen else with_leafy_twigs(species), looks, seen, wanted)
+    species = species if is_grown or seen else with_leafy_twigs(species)
+    species = in_leaf(species, looks, seen, wanted, not like and is_plain(first.flat))
     species = with_shoots(species, wanted, height) if like and not is_grown else species
     found = np.split(ages.likeliest + 1, offsets_of(np.array([len(each.units.parent) for each in cuttings]))[1:-1])
     comparisons = [

@@ -127,7 +127,7 @@ def _growing_tips(skeleton: _Skeleton, random: np.random.Generator) -> Array:
 
 
 def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Generator) -> tuple[Array, Array]:
-    """An apex on each living axis, side buds on its last unit, and shoots through the crown. Also the units that each has made."""
+    """Apices, side buds on their last units, and any shoots through the crown. Also the units that each has made."""
     labelled, now = skeleton.labelled, skeleton.labelled.age
     rows, firsts = np.argsort(skeleton.unit, kind="stable"), offsets_of(labelled.units.metamers)
     is_tip = _growing_tips(skeleton, random)

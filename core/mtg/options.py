@@ -10,7 +10,9 @@ from ..settings import Table, setting
 class Units(Table):
     """Those of an MTG or an OPF."""
 
-    units: str = setting("auto", "Unit of an MTG or an OPF; auto is cm", choices=("auto", *METRES))
+    units: str = setting(
+        "auto", "Unit of an MTG or an OPF, for which auto is cm, or of a cloud", choices=("auto", *METRES)
+    )
     diameter_units: str = setting(
         "auto",
         "Unit of an MTG's diameters; auto is what its dressing file says, or the same",

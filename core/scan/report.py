@@ -65,6 +65,8 @@ def doubts_of(plant: Plant, report: dict[str, Any], cloud: Prepared, rows: Array
         doubts.append(
             f"wood is found up to {report['wood_height_m']:.3g} m of {height:.3g} m; the rest is foliage, or no tree"
         )
+    if has_stem and not report["branches"] and report["wood_share"] < 0.6:
+        doubts.append("no branch is found under its foliage; if it has branches, scan it out of leaf")
     if wood.end_radius[plant.survey["measured"]].max(initial=0) > 2 * wood.start_radius[0]:
         doubts.append("its thickest wood is not at its foot; is Z up, and is the foot of the stem in the scan?")
     width, stem = (

@@ -3,15 +3,17 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..automaton.species import Species
 from ..errors import PhytomerError, TooBigError
 from ..geometry.polygons import Polygons
 from ..landscape.ground import load_terrain, report_holes
-from ..landscape.models import making, sources_of
+from ..landscape.models import Given, making, sources_of
 from ..landscape.placing import Variant
 from ..landscape.settings import Kind
 from ..measure.bodies import body_of
@@ -24,7 +26,7 @@ from ..terrain.making import hills, terrain_under
 from ..voxel.lines import Sites, upright
 from ..voxel.voxelizing import Scene
 from .gibbs import settling
-from .reading import StandLike, load_stand
+from .reading import StandLike, load_stand, stand_of
 from .settings import MOST_TREES, AgeClass, Stand
 
 _MOST_COVER = 50
@@ -42,6 +44,9 @@ class Trees:
     _scene: Scene
     _terrain: Terrain
     _show: str
+
+    def __repr__(self) -> str:
+        return f"<Stand {self.name!r} of {len(self.table['x']):,} trees>"
 
 
 def _classes(asked: Stand) -> list[AgeClass]:
@@ -107,7 +112,12 @@ def _sites(table: Mapping[str, Array], usual: Array, shifts: Array, origins: Arr
     return sites._replace(matrix=matrix, position=position + np.einsum("nij,nj->ni", matrix, origins))
 
 
-def standing(asked: Stand, terrain: Terrain | None = None) -> Work[Trees]:
+def _from_anywhere(name: str, given: Given) -> str:
+    """A file's whole path, so that the table may be written to any folder."""
+    return str(Path(name).resolve()) if Path(name).suffix and name not in given else name
+
+
+def standing(asked: Stand, terrain: Terrain | None = None, given: Given | None = None) -> Work[Trees]:
     """`stand`, stage by stage. A `terrain` takes the place of the settings' own."""
     classes, random = _classes(asked), np.random.default_rng([asked.seed, 3])
     if not 0 < (count := sum(each.count for each in classes)) <= MOST_TREES:
@@ -124,7 +134,8 @@ def standing(asked: Stand, terrain: Terrain | None = None) -> Work[Trees]:
         variants += [
             Variant(Kind(own.species, own.age), seed, 1.0, f"{asked.name}: trees {number}") for seed in seeds.tolist()
         ]
-    plants: list[Plant] = yield from making(variants, sources_of(variants, asked.season), asked.season, asked.name)  # type: ignore[assignment]
+    sources = sources_of(variants, asked.season, given := given or {})
+    plants: list[Plant] = yield from making(variants, sources, asked.season, asked.name)  # type: ignore[assignment]
     yield "Measuring the species"
     usual, variant = np.array(list(map(_sizes_of, plants))), np.concatenate(chosen)
     height, radius, base, dbh, widest = np.vstack(
@@ -142,7 +153,9 @@ def standing(asked: Stand, terrain: Terrain | None = None) -> Work[Trees]:
         trees, terrain.is_land, size, asked.repulsion, asked.plasticity, asked.seed, asked.sweeps
     )
     (x, y), shifts = (trees[:, :2] + terrain.corner).T, trees[:, 2:4]
-    described = np.array([(each.kind.species, each.kind.age or "", each.seed) for each in variants], object)[variant].T
+    names = (_from_anywhere(each.kind.species, given) for each in variants)
+    cells = [(name, each.kind.age or "", each.seed) for name, each in zip(names, variants, strict=True)]
+    described = np.array(cells, object)[variant].T
     table = {
         "x": x,
         "y": y,
@@ -177,9 +190,22 @@ def standing(asked: Stand, terrain: Terrain | None = None) -> Work[Trees]:
     )
 
 
-def stand(settings: StandLike, *, terrain: Polygons | None = None, progress: Progress | None = None) -> Trees:
-    """The trees of a preset, a stand file, a `Stand`, or one species or plant file. `terrain` replaces its own."""
-    asked = load_stand(settings)
+def stand(
+    settings: StandLike | Species | Plant,
+    *,
+    count: int | None = None,
+    terrain: Polygons | None = None,
+    progress: Progress | None = None,
+) -> Trees:
+    """The trees of a preset, a file or a `Stand`, or of one species or plant. `count` and `terrain` replace its own."""
+    if isinstance(settings, Species | Plant):
+        asked, given = (
+            stand_of(f"Stand of {settings.name}", [(name := settings.name or "Plant", None)]),
+            {name: settings},
+        )
+    else:
+        asked, given = load_stand(settings), {}
+    ground = report_holes(terrain_under(terrain.triangles), asked.name) if terrain else None
     return finish(
-        standing(asked, report_holes(terrain_under(terrain.triangles), asked.name) if terrain else None), progress
+        standing(asked if count is None else dataclasses.replace(asked, count=count), ground, given), progress
     )

@@ -37,7 +37,9 @@ def surface_of(voxels: Voxels, level: Level) -> Polygons:
         most = float(getattr(voxels, level.channel).max(initial=0))
         raise PhytomerError(
             f"{voxels.name}: nothing is over the threshold of {level.threshold:g}, as the greatest {level.channel} is "
-            f"{most:.3g} and a voxel is {voxels.voxel:.3g} m; lower the threshold, or use finer voxels"
+            f"{most:.3g} and a voxel is {voxels.voxel:.3g} m; use finer voxels"
+            + ", or lower the threshold"
+            * bool(level.threshold)
         )
     places, padded, steps = voxels.indices[inside], np.append(field, outside), np.eye(3, dtype=np.int64)
     cells, crossings = [], []

@@ -49,6 +49,12 @@ def test_stands_and_tissues_write_their_tables_and_meshes(run, tmp_path):
     phytomer.save_species(phytomer.load_species("rauh"), tmp_path / "mine.toml")
     made = run("stand mine.toml --count 30 --cover 0.5")
     assert (made["trees"], made["crown_cover"]) == (30, pytest.approx(0.5, rel=0.02))
+    (tmp_path / "out").mkdir()
+    (tmp_path / "land.toml").write_text('format = 1\nvoxel = 1\ntable = "out/trees.csv"')
+    run("stand mine.toml --count 3 -o out/trees.csv")
+    assert run("landscape land.toml")["plants"] == 3
+    for source in (phytomer.load_species("rauh"), phytomer.grow("rauh", 4)):
+        assert phytomer.stand(source, count=7).table["species"].tolist() == ["Rauh"] * 7
     trees = phytomer.stand(tmp_path / "s.toml")
     wood = np.array([phytomer.summarize(each).wood_volume_m3 for each in trees.variants])[trees.table["variant"]]
     assert phytomer.voxelize(trees, 0.5).wood_volume.sum() == pytest.approx(wood @ trees.table["scale"] ** 3, rel=0.2)

@@ -29,7 +29,7 @@ def test_biomass_is_conserved_in_every_cycle(drawn):
 
 @given(GROWN_ON_BIOMASS)
 def test_the_built_plant_weighs_what_its_organs_were_given(drawn):
-    kind = with_axes(drawn[0], lifespan=None)
+    kind = with_axes(drawn[0], lifespan=None, leafy_cycles=None)
     keeping = {organ: dataclasses.replace(getattr(kind, organ), lifespan=None) for organ in ("leaf", "fruit")}
     plant = phytomer.grow(dataclasses.replace(kind, **keeping), min(drawn[1], 5))
     summary, cycles, biomass = phytomer.summarize(plant), plant.cycles, kind.biomass

@@ -90,3 +90,15 @@ def test_a_seed_names_one_plant():
     first, again, other = (wood_of("birch", 9, seed).end for seed in (3, 3, 4))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
+
+
+@pytest.mark.parametrize("engine", ["substructure", "bud"])
+def test_leafy_cycles_add_no_wood_and_a_pipe_share_of_0_takes_its_leaves_out(engine):
+    def grown(leaves=1, **keys):
+        kind = species(axis({"bears": 2}), axis({"leaves": leaves}, units=1, **keys), leaf=Leaf(lifespan=1))
+        return phytomer.summarize(phytomer.grow(kind, 8, engine=engine))
+
+    assert (grown().leaves, grown(leafy_cycles=5).leaves) == (2, 6)
+    assert grown(leafy_cycles=5).wood_volume_m3 == grown().wood_volume_m3
+    assert grown(pipe_share=0).wood_volume_m3 == pytest.approx(grown(0).wood_volume_m3)
+    assert grown(0).wood_volume_m3 < grown().wood_volume_m3

@@ -9,6 +9,7 @@ from plants import lengths
 import phytomer
 
 TOLERANCES = {"height_m": 0.1, "dbh_m": 0.15, "wood_volume_m3": 0.25, "crown_volume_m3": 0.3}
+PINE = phytomer.load_species("scots-pine")
 
 
 def _sizes(plant):
@@ -93,6 +94,34 @@ def test_a_tree_grown_on_keeps_its_skeleton_and_a_younger_one_is_part_of_it(tabl
     assert lengths(wood)[new].sum() > lengths(table.internodes).sum() / 2
     with pytest.raises(phytomer.PhytomerError, match="at least -17"):
         phytomer.grow_on(table, learned.species, -18)
+
+
+def test_a_tree_grown_on_thickens_no_faster_than_its_species(table):
+    def gain(now, later):
+        return later.internodes.start_radius[0] / now.internodes.start_radius[0]
+
+    now, later = (phytomer.grow_on(table, "poplar", years) for years in (0, 6))
+    own = [gain(*(phytomer.grow("poplar", each.recipe["age"], seed) for each in (now, later))) for seed in (7, 8, 9)]
+    assert 1 < gain(now, later) < 1.1 * max(own)
+
+
+def test_needles_get_shoots_to_stand_on_and_the_wood_stays_alike(table):
+    made = phytomer.learn(
+        table, age=18, like=dataclasses.replace(PINE, leaf=dataclasses.replace(PINE.leaf, length=0.02))
+    )
+    assert [axis.name for axis in made.species.axis[-2:]] == ["Leafy shoot", "Tuft"]
+    siblings, own = (
+        [phytomer.summarize(phytomer.grow(made.species, seed=seed)) for seed in range(21, 26)],
+        _sizes(table),
+    )
+    assert min(each.leaf_area_m2 for each in siblings) > np.pi * (0.75 * own["crown_volume_m3"] / np.pi) ** (2 / 3)
+    assert np.median([each.dbh_m for each in siblings]) == pytest.approx(own["dbh_m"], rel=0.15)
+    assert all(abs(error) < TOLERANCES[key] for key, error in made.figures["errors"].items())
+
+
+def test_old_twigs_are_in_leaf(learned):
+    flat = phytomer.expand(phytomer.grow(learned.species))
+    assert flat.internodes.birth_cycle[flat.organs.internode[flat.organs.kind == 0]].min() < 10
 
 
 @pytest.mark.parametrize("make", [lambda: phytomer.grow("oak", 2), lambda: phytomer.grow("palm")])
