@@ -47,9 +47,14 @@ def test_the_settings_page_is_current(root):
 
 
 def test_links_in_the_docs_lead_somewhere(root):
-    for page in [root / "README.md", *(root / "docs").glob("*.md")]:
-        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+    pages = {page: page.read_text(encoding="utf-8") for page in [root / "README.md", *(root / "docs").glob("*.md")]}
+    for page, text in pages.items():
+        for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", text):
+            assert (target := page.parent / (file or page.name)).exists(), f"{page.name}: {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", pages[target].lower(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert anchor in anchors, f"{page.name}: {file}#{anchor}"
 
 
 def test_the_manifest_and_the_wheel_agree_with_the_source(root):
