@@ -50,7 +50,8 @@ def test_links_in_the_docs_lead_somewhere(root):
     pages = {page: page.read_text(encoding="utf-8") for page in [root / "README.md", *(root / "docs").glob("*.md")]}
     for page, text in pages.items():
         for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", text):
-            assert (target := page.parent / (file or page.name)).exists(), f"{page.name}: {file}"
+            target = page.parent / (file or page.name)
+            assert target.exists(), f"{page.name}: {file}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", pages[target].lower(), re.MULTILINE)
                 anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]

@@ -111,7 +111,7 @@ def test_a_failure_while_the_scene_is_built_leaves_nothing_behind(monkeypatch):
     def out_of_memory(*_):
         raise MemoryError
 
-    monkeypatch.setattr(private("addon.scene.instancer"), "_wire", out_of_memory)
+    monkeypatch.setattr(private("addon.scene.instancer"), "_library", out_of_memory)
     for operator in (bpy.ops.phytomer.regrow, lambda: grow(species="birch")):
         with pytest.raises(RuntimeError, match="MemoryError"):
             operator()

@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+from clouds import bark_points, true_tree
 
 import phytomer
 import phytomer.geometry
@@ -84,3 +85,9 @@ def test_a_species_is_learned_from_an_mtg_and_the_plant_grown_on(run):
     assert (made["age"], made["age_from"], made["physiological_ages"]) == (6, "recorded", 3)
     assert run("grow a.toml")["internodes"] == grown["internodes"]
     assert run("grow-on a.mtg --species a.toml --years 2")["internodes"] == run("count rauh --age 8")["internodes"]
+
+
+def test_a_cloud_saved_as_text_is_scanned_on_its_way_to_being_grown_on(run):
+    np.savetxt("cloud.txt", bark_points(true_tree(), 0.015), "%.4f")
+    grown = run("grow-on cloud.txt --species ash --years 0 --season bare")
+    assert grown["wood_volume_m3"] == pytest.approx(phytomer.summarize(true_tree()).wood_volume_m3, rel=0.1)
