@@ -7,12 +7,14 @@ import numpy as np
 from ..arrays import Array
 from ..compiled import kernel
 from .axes import axes_of
-from .columns import LEAF
+from .columns import LEAF, Organs
 from .graph import Plant
 from .parts import with_wood
-from .topology import borne, most_borne, nearest_below
+from .topology import borne, most_borne
 
 _THICKENING = 0.42  # the power of the length borne that a radius follows
+_LEAFING = 0.7  # the power of the length of all wood that leaves follow, about as in the growth of the presets
+_IN_LEAF = 0.3  # of the age: the time in which the wood that takes leaves was made
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -31,16 +33,27 @@ def times_of(flat: Plant) -> Array:
     return done
 
 
+def _leaves_moved(flat: Plant, room: Array, is_there: Array, kept: float) -> Organs:
+    """A share `kept` of the leaves on wood that is not there yet, spread over the internodes by their `room`."""
+    wood, organs = flat.internodes, flat.organs
+    lots = np.arange(len(organs.kind)) * _GOLDEN_RATIO % 1
+    moved = np.flatnonzero((organs.kind == LEAF) & (lots < kept) & ~np.append(is_there, True)[organs.internode])
+    own, internode, position = organs.internode[moved], organs.internode.copy(), organs.position.copy()
+    ends = np.cumsum(room)
+    rows = np.searchsorted(ends, places := (np.arange(len(moved)) + 0.5) / max(len(moved), 1) * ends[-1])
+    back = ((ends[rows] - places) / room[rows])[:, None] * (wood.end - wood.start)[rows]
+    internode[moved], position[moved] = rows, position[moved] - wood.end[own] + wood.end[rows] - back
+    return organs._replace(internode=internode, position=position)
+
+
 def younger(flat: Plant, share: float) -> Plant:
-    """At a share of its age. The wood thins with what it bears, and leaves move back to the tips of that time."""
-    wood, organs, done = flat.internodes, flat.organs, times_of(flat)
+    """At a share of its age. The wood thins with what it bears, and leaves move back to the shoots of that time."""
+    wood, done = flat.internodes, times_of(flat)
     if share >= 1 or not len(done):
         return flat
     is_there, length = done <= max(share, done.min()), np.linalg.norm(wood.end - wood.start, axis=1) + 1e-12
     thinning = (borne(wood.parent, length * is_there) / borne(wood.parent, length)) ** _THICKENING
-    tip, lots = nearest_below(wood.parent, is_there)[organs.internode], np.arange(len(organs.kind)) * _GOLDEN_RATIO % 1
-    moves = (organs.kind == LEAF) & (organs.internode >= 0) & (lots < length[is_there].sum() / length.sum())
-    position = organs.position + moves[:, None] * (wood.end[tip] - wood.end[organs.internode])
+    room = length * (is_there & (done >= (1 - _IN_LEAF) * done[is_there].max()))
+    organs = _leaves_moved(flat, room, is_there, (length[is_there].sum() / length.sum()) ** _LEAFING)
     wood = wood._replace(start_radius=wood.start_radius * thinning, end_radius=wood.end_radius * thinning)
-    organs = organs._replace(internode=np.where(moves, tip, organs.internode), position=position)
     return with_wood(dataclasses.replace(flat, internodes=wood, organs=organs), is_there)

@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from plants import lengths
 
 import phytomer
 from phytomer.core.mesh.meshing import meshing
@@ -10,6 +11,7 @@ from phytomer.core.motion.bones import Rig
 from phytomer.core.motion.growth import living
 from phytomer.core.motion.options import Wind
 from phytomer.core.motion.sway import Tiers
+from phytomer.core.plant.columns import LEAF, pick
 from phytomer.core.plant.youth import younger
 from phytomer.core.progress import finish
 
@@ -63,3 +65,15 @@ def test_a_younger_plant_is_a_thinner_part_of_the_older():
     for key in ("height_m", "wood_volume_m3", "leaves"):
         assert np.all(np.diff([getattr(each, key) for each in sizes]) > 0)
     assert {*map(tuple, younger(whole, 0.5).internodes.end)} < {*map(tuple, whole.internodes.end)}
+
+
+@pytest.mark.parametrize("name", ["ash", "birch", "apple"])
+def test_a_plant_cut_back_has_about_the_leaves_that_it_had_and_they_are_spread_on_its_wood(name):
+    half = younger(whole := phytomer.expand(phytomer.grow(name, age=20)), 0.5)
+    ours, true = (phytomer.summarize(each).leaf_area_m2 for each in (half, phytomer.grow(name, age=10)))
+    assert true / 3 < ours < 3 * true
+    piles = [np.unique(each.organs.position.round(2), axis=0, return_counts=True)[1].max() for each in (half, whole)]
+    assert piles[0] < 2 * piles[1]
+    wood, leaves = half.internodes, pick(half.organs, half.organs.kind == LEAF)
+    ends = (np.linalg.norm(leaves.position - each[leaves.internode], axis=1) for each in (wood.start, wood.end))
+    assert np.all(sum(ends) < lengths(wood)[leaves.internode] + 0.03)
