@@ -110,6 +110,15 @@ def check_stand_outputs(paths: Sequence[Path]) -> None:
     check_formats(paths, (*POPULATION_FORMATS, ".vdb"), "a stand", (*SCENE_FORMATS, ".vdb"))
 
 
+def _outline_of(table: Mapping[str, Array]) -> Array:
+    """The foot, the top and the four sides of each tree."""
+    feet, up = np.column_stack([table[axis] for axis in "xyz"]), (0, 0, 1)
+    widest = feet + np.outer(table["crown_widest"], up)
+    sides = {"east": (1, 0, 0), "north": (0, 1, 0), "west": (-1, 0, 0), "south": (0, -1, 0)}
+    tops = feet + np.outer(table["height"], up)
+    return np.vstack([feet, tops, *(widest + np.outer(table[side], way) for side, way in sides.items())])
+
+
 def saving_stand(trees: "Trees", paths: Sequence[Path], picture: Picture, gridding: Gridding = _USUAL) -> Work[None]:
     """A mesh file has the hulls, and a volume the whole trees."""
     from ..core.stand.showing import ground_of, hulls_of
@@ -117,11 +126,9 @@ def saving_stand(trees: "Trees", paths: Sequence[Path], picture: Picture, griddi
     check_stand_outputs(paths)
 
     def building(scene: Any, draft: Any) -> Work[tuple[Array, float]]:
-        feet, zero = np.column_stack([trees.table[axis] for axis in "xyz"]), zero_near(trees._terrain.box)
+        zero = zero_near(trees._terrain.box)
         scene.collection.objects.link((yield from stand_object(trees, True, zero, draft)))
-        return np.vstack(
-            [feet, feet + np.outer(trees.table["height"], (0, 0, 1)), ground_of(trees._terrain).points[::50]]
-        ) - zero, 28.0
+        return np.vstack([_outline_of(trees.table), ground_of(trees._terrain).points[::50]]) - zero, 28.0
 
     writers = _mesh_writers(lambda: group([ground_of(trees._terrain), hulls_of(trees)]))
     writers[".csv"] = functools.partial(write_columns, trees.table)
