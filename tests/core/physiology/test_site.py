@@ -233,6 +233,13 @@ def test_a_cut_reaches_into_a_shared_shoot_and_takes_only_that_one():
     assert 0 < len(wood.parent) - phytomer.summarize(pruned).internodes < 30
 
 
+def test_a_plant_cut_off_at_its_foot_spends_nothing_on_rings():
+    cycles = grown(species(axis(), sizes="source-sink"), 4, cut=[Cut(2, (0, 0, 0))]).cycles
+    assert cycles["internode_count"].tolist()[1:] == [0, 0, 0]
+    assert (cycles["rings"][2], cycles["roots"][2]) == (0, pytest.approx(cycles["production"][1]))
+    assert cycles["roots"][2] > 0
+
+
 def test_a_cut_that_finds_no_wood_is_named():
     with pytest.warns(phytomer.PhytomerWarning, match="cut 1: in year 2 there is no wood within 0.5 m"):
         grown("oak", 3, cut=[Cut(2, (5, 0, 0))])
