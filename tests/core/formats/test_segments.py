@@ -38,7 +38,7 @@ def test_numbers_are_written_as_python_reads_them(tmp_path_factory, values, deci
     path = tmp_path_factory.getbasetemp() / "numbers.csv"
     write_table(path, {"a": (np.array(values), decimals), "b": (np.arange(len(values)), 0)})
     rows = list(csv.DictReader(path.read_text().splitlines()))
-    assert [float(row["a"]) for row in rows] == pytest.approx(values, rel=1e-15, abs=0.51 * 10.0**-decimals)
+    np.testing.assert_allclose([float(row["a"]) for row in rows], values, rtol=1e-15, atol=0.5 * 10.0**-decimals)
     assert [row["b"] for row in rows] == [str(number) for number in range(len(values))]
 
 
