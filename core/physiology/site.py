@@ -130,7 +130,7 @@ def growing_in(seedlings: list[Seedling], environment: Environment) -> Work[list
         if not grown.cycles["alive"][-1]:
             name = f"neighbour {number}" if number else each.species.name
             year = int(np.argmin(grown.cycles["alive"])) + 1
-            _warn(f"{name} died in year {year}, of too little light, water or warmth, of frost, or of a cut at its foot")
+            _warn(f"{name} died in year {year}, of too little light, water or warmth, of frost, or of a cut")
     return [
         dataclasses.replace(plant, name=each.species.name, look=each.species.look, origin=each.position, turn=each.turn)
         for plant, each in zip(plants, seedlings, strict=True)

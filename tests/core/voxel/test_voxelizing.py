@@ -113,8 +113,16 @@ def test_retrieved_wood_is_a_round_solid_at_any_slant(way, radius):
     share = points @ end / (end @ end)
     true, is_beside = radius - np.linalg.norm(points - np.outer(share, end), axis=1), (share > 0.1) & (share < 0.9)
     np.testing.assert_allclose(voxels.depth[is_beside & (true < 0.04)], true[is_beside & (true < 0.04)], atol=0.01)
-    inside = np.count_nonzero((voxels.label == 2) & is_beside) * 0.04**3
-    assert inside == pytest.approx(0.8 * np.pi * radius**2 * np.linalg.norm(end), rel=0.15)
+    lows, highs = np.minimum(end, 0) - radius, np.maximum(end, 0) + radius
+    steps = (np.arange(low // 0.04, high / 0.04) for low, high in zip(lows - points[0], highs - points[0], strict=True))
+    lattice = points[0] + 0.04 * np.stack(np.meshgrid(*steps), axis=-1).reshape(-1, 3)
+    along = lattice @ end / (end @ end)
+    away = np.linalg.norm(lattice - np.outer(along, end), axis=1)
+    fewest, most = (
+        np.count_nonzero((np.abs(along - 0.5) < 0.4 + slack / 1000) & (away < radius + slack))
+        for slack in (-0.01, 0.01)
+    )
+    assert fewest <= np.count_nonzero((voxels.label == 2) & is_beside) <= most
     assert np.allclose(voxels.diameter[is_beside], 2 * radius)
 
 
