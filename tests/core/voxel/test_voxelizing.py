@@ -120,7 +120,7 @@ def test_retrieved_wood_is_a_round_solid_at_any_slant(way, radius):
     away = np.linalg.norm(lattice - np.outer(along, end), axis=1)
     fewest, most = (
         np.count_nonzero((np.abs(along - 0.5) < 0.4 + slack / 1000) & (away < radius + slack))
-        for slack in (-0.01, 0.01)
+        for slack in (-0.007, 0.007)
     )
     assert fewest <= np.count_nonzero((voxels.label == 2) & is_beside) <= most
     assert np.allclose(voxels.diameter[is_beside], 2 * radius)
