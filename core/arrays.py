@@ -26,3 +26,8 @@ def rows_of(offsets: Array, runs: Array) -> Array:
     packed = offsets_of(sizes)
     rows: Array = np.repeat(offsets[runs] - packed[:-1], sizes) + np.arange(packed[-1])
     return rows
+
+
+def even_lots(count: int) -> Array:
+    """Numbers from 0 to 1, of which any run is spread evenly: multiples of the golden ratio."""
+    return np.arange(count) * ((5**0.5 - 1) / 2) % 1

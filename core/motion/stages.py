@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, even_lots
 from ..geometry.rotations import quaternions_of
 from ..mesh.buffers import WOOD, painted
 from ..mesh.skeleton import flared
@@ -24,7 +24,6 @@ _INTERNODES_PER_LEAF = 3
 _TOLERANCE = 1 / 2000  # of the longest path
 _MOST_STRETCH = 2.2
 _UNFOLDING = 0.4  # of a stage
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 class Snapshot(NamedTuple):
@@ -143,7 +142,7 @@ def _foliage(before: Snapshot, after: Snapshot, change: _Change, stamps: Stamps,
         quaternions_of(before.organs.rotation[old]),
         before.size[old],
     )
-    lots = np.arange(len(organs.kind)) * _GOLDEN_RATIO % 1
+    lots = even_lots(len(organs.kind))
     window, tint = (1 - _UNFOLDING) * lots[:, None] + (0, _UNFOLDING), 7 * lots % 1
     window[kept], tint[kept], tint[count:] = (0, 1), tints[old], tints[: len(gone)][gone]
     turn[0] *= np.where(np.einsum("ij,ij->i", *turn) < 0, -1, 1)[:, None]

@@ -160,10 +160,11 @@ class SinkEconomy(Economy):
 
     def build_rings(self, body: Body, copies: Array, shares: Array, above: Array) -> None:
         weights = shares * body.length
-        if not (weights * copies).any():
+        shown = weights * copies
+        if not shown.any():
             # The leaves that made the supply have been cut off or shed, with all the wood that could thicken.
             self.account |= {"rings": 0.0, "roots": self.account["rings"]}
-        sums = np.array([[self.account["rings"]], [(weights * copies).sum()], [(weights * copies * above).sum()]])
+        sums = np.array([[self.account["rings"]], [shown.sum()], [(shown * above).sum()]])
         even, piped = ring_rates(self.species.biomass, *sums)
         body.rings[:] += weights * (even + piped * above)
 

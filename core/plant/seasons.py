@@ -4,13 +4,12 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import offsets_of
+from ..arrays import even_lots, offsets_of
 from .columns import FLOWER, FRUIT, LEAF, pick
 from .graph import Plant
 
 _SPRING_LEAF = 0.55  # of its full length
 _AUTUMN_KEPT = 0.8
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def in_season(plant: Plant, season: str) -> Plant:
@@ -20,7 +19,7 @@ def in_season(plant: Plant, season: str) -> Plant:
     in_flower = look.flower.season == season
     if season == "summer" and not in_flower and look.fruit.kept == 1:
         return plant
-    lots = np.arange(len(is_leaf)) * _GOLDEN_RATIO % 1
+    lots = even_lots(len(is_leaf))
     is_kept, scale = np.ones(len(is_leaf), np.bool_), np.ones(len(is_leaf))
     if in_flower:
         length = np.where(is_fruit, look.flower.size, organs.length)

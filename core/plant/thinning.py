@@ -4,15 +4,13 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, owners_of
+from ..arrays import Array, even_lots, owners_of
 from .columns import STUB
 from .expansion import expand
 from .graph import Plant, flat_plant
 from .parts import with_organs, with_wood
 from .sums import occurrences
 from .topology import borne
-
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def with_fewer_organs(plant: Plant, most_organs: int) -> tuple[Plant, Array]:
@@ -22,7 +20,7 @@ def with_fewer_organs(plant: Plant, most_organs: int) -> tuple[Plant, Array]:
     share = min(1.0, most_organs / max(1.0, copies[~is_few].sum()))
     # Rows that are shared are thinned first, only as far as leaves each shoot with some.
     first = min(1.0, 8 * share)
-    flat = expand(with_organs(plant, is_few | (np.arange(len(copies)) * _GOLDEN_RATIO % 1 < first)))
+    flat = expand(with_organs(plant, is_few | (even_lots(len(copies)) < first)))
     is_few = flat.organs.kind >= STUB
     is_kept = is_few | (np.random.default_rng(0).random(len(is_few)) < share / first)
     return with_organs(flat, is_kept), np.where(is_few[is_kept], 1, 1 / share)

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, even_lots
 from ..compiled import kernel
 from .axes import axes_of
 from .columns import LEAF, Organs
@@ -15,7 +15,6 @@ from .topology import borne, most_borne
 _THICKENING = 0.42  # the power of the length borne that a radius follows
 _LEAFING = 0.7  # the power of the length of all wood that leaves follow, about as in the growth of the presets
 _IN_LEAF = 0.3  # of the age: the time in which the wood that takes leaves was made
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 @kernel
@@ -36,7 +35,7 @@ def times_of(flat: Plant) -> Array:
 def _leaves_moved(flat: Plant, room: Array, is_there: Array, kept: float) -> Organs:
     """A share `kept` of the leaves on wood that is not there yet, spread over the internodes by their `room`."""
     wood, organs = flat.internodes, flat.organs
-    lots = np.arange(len(organs.kind)) * _GOLDEN_RATIO % 1
+    lots = even_lots(len(organs.kind))
     moved = np.flatnonzero((organs.kind == LEAF) & (lots < kept) & ~np.append(is_there, True)[organs.internode])
     own, internode, position = organs.internode[moved], organs.internode.copy(), organs.position.copy()
     ends = np.cumsum(room)
