@@ -5,8 +5,8 @@
 >>> phytomer.summarize(oak).internodes == phytomer.count("oak", age=20, seed=1).internodes
 True
 
-The names in `__all__`, here and in `phytomer.geometry`, are the public API.
-The modules under `core`, `addon` and `cli` are private.
+The names in `__all__`, here and in `phytomer.geometry`, are the public API. So is `compile`, which is left out of that
+list so that `import *` does not hide Python's own. The modules under `core`, `addon` and `cli` are private.
 """
 
 import importlib
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .core.formats.cycles import save_cycles
     from .core.formats.plants import load
     from .core.growing import grow
+    from .core.kernels.ahead import compile as compile
     from .core.landscape.building import landscape
     from .core.landscape.reading import load_landscape
     from .core.landscape.settings import Land, Landscape, Planting
@@ -166,11 +167,12 @@ __all__ = [
     "with_stand_in",
 ]
 
-# Names load on first use, so that enabling the extension imports no compiler.
+# Names load on first use, so that enabling the extension is quick.
 _HOMES = {
     "addon.saving": ("convert", "save"),
     "core.automaton.counting": ("Counts", "count"),
     "core.growing": ("grow",),
+    "core.kernels.ahead": ("compile",),
     "core.automaton.species": ("Axis", "Biomass", "Expansion", "Metamers", "Response", "Species", "Vigour"),
     "core.automaton.species_file": ("load_species", "save_species"),
     "core.lsystem.running": ("Derivation", "derive", "lsystem"),
@@ -229,7 +231,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, "compile"})
 
 
 def register() -> None:

@@ -4,19 +4,18 @@ It is done at once, so that settings and shape fall in one undo step. A growth t
 the middle of a drag, so such a plant is marked out of date instead, and waits for Regrow.
 """
 
+import importlib
 import time
 from typing import Any
 
 import bpy
 
-from ..core import cache
 from ..core.errors import PhytomerError
 from ..core.progress import Work, finish
-from . import planting, stored
+from . import kernels, planting, stored
 
 _SLOW = 0.7  # seconds
 
-_grown_engines: set[str] = set()
 _slow_models: set[int] = set()
 
 
@@ -25,34 +24,25 @@ def engine_of(target: bpy.types.Object) -> str:
     return "bud" if target.phytomer.environment.enabled else str(target.phytomer.engine)
 
 
-def note_growth(engine: str) -> None:
-    """Record that an engine's kernels are loaded."""
-    _grown_engines.add(engine)
-
-
 def is_quick(engine: str) -> bool:
     """Whether a growth will be over before progress could be shown."""
-    return engine == "substructure" and engine in _grown_engines
+    return engine == "substructure"
 
 
 def _is_ready(target: bpy.types.Object) -> bool:
-    if stored.is_scanned(target):
-        return "scan" in _grown_engines or cache.holds("stamps")
-    if stored.is_derived(target):
-        is_compiled = "lsystem" in _grown_engines or (cache.holds("rewriting") and cache.holds("stamps"))
-        return is_compiled and target.session_uid not in _slow_models
-    return engine_of(target) == "substructure" and (is_quick("substructure") or cache.holds("stamps"))
+    is_light = is_quick(engine_of(target)) if stored.is_grown(target) else target.session_uid not in _slow_models
+    return is_light and kernels.are_ready(kernels.kinds_of(target))
 
 
 def timed(target: bpy.types.Object, work: Work[None]) -> Work[None]:
     """An L-system may take any time, so one that was slow waits for Rerun until it is quick again."""
-    start, was_loaded = time.perf_counter(), "lsystem" in _grown_engines
+    if not stored.is_derived(target):
+        return (yield from work)
+    importlib.import_module("..core.lsystem.running", __package__)  # Loading is no part of a model's time.
+    start = time.perf_counter()
     yield from work
-    if stored.is_derived(target):
-        note_growth("lsystem")
-        (_slow_models.add if was_loaded and time.perf_counter() > start + _SLOW else _slow_models.discard)(
-            target.session_uid
-        )
+    (_slow_models.add if time.perf_counter() > start + _SLOW else _slow_models.discard)(target.session_uid)
+    return None
 
 
 def changed(group: Any, _context: Any) -> None:

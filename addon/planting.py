@@ -47,8 +47,8 @@ class Prepared(NamedTuple):
 
 
 def growing(species: Species, request: Request, environment: Environment | None = None) -> "Work[Plant]":
-    """Grow a plant. The core is imported here, so that enabling the add-on need not wait for numba."""
-    yield "Loading the compiler"
+    """Grow a plant. The core is imported here, so that enabling the add-on need not wait for it."""
+    yield "Starting"
     from ..core import growing
 
     return (yield from growing.growing(species, request, environment))
@@ -56,7 +56,7 @@ def growing(species: Species, request: Request, environment: Environment | None 
 
 def loading(path: Path, given: Mapping[str, Any] | None = None) -> "Work[Plant]":
     """Read a plant. `given` may have its units, and the scale at which to draw it."""
-    yield "Loading the compiler"
+    yield "Starting"
     from ..core.formats import plants
     from ..core.mtg.scales import at_scale
     from ..core.plant.parts import about_its_foot
@@ -192,10 +192,10 @@ def _measured_again(target: bpy.types.Object) -> "Work[Plant]":
 def growing_again(target: bpy.types.Object, changed: Mapping[Any, Settings] | None = None) -> "Work[Plant]":
     """The first of the plant's group, with the others as its neighbours, from their own or `changed` settings."""
     if stored.is_derived(target):
-        yield "Loading the compiler"
+        yield "Starting"
         return stand_ins.with_objects((yield from models.running(models.job_again(target))), target)
     if stored.is_measured(target):
-        yield "Loading the compiler"
+        yield "Starting"
         return stand_ins.with_objects((yield from _measured_again(target)), target)
     members = sites.members_of(target)
     settings = [(changed or {}).get(member) or settings_of(member) for member in members]

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 import bpy
 
-from ..core import cache
 from ..core.automaton import species_file
-from . import folders, properties, thumbnails, volume_files
+from ..core.kernels import store
+from . import folders, kernels, properties, thumbnails, volume_files
 from .operators import (
     assets,
+    compiling,
     crowns,
     editing,
     files,
@@ -52,6 +53,7 @@ _CLASSES = tuple(
         measuring,
         populations,
         assets,
+        compiling,
         menus,
         panels,
         asset_panels,
@@ -68,9 +70,14 @@ _CLASSES = tuple(
 
 
 def register() -> None:
-    """Compiles nothing, and does not import numba."""
+    """Kernels that are missing are then compiled, in other processes."""
+    _add_classes()
+    kernels.start()
+
+
+def _add_classes() -> None:
     if folders.IS_EXTENSION:
-        cache.use_folder(folders.user_folder("kernels"))
+        store.use_folder(folders.user_folder("kernels"))
     species_file.own_folders.append(folders.own_species)
     for each in _CLASSES:
         bpy.utils.register_class(each)
@@ -88,6 +95,11 @@ def register() -> None:
 
 def unregister() -> None:
     """Plants stay in the scene, and keep their settings."""
+    _remove_classes()
+    kernels.stop()
+
+
+def _remove_classes() -> None:
     if not properties.PHYTOMER_PG_plant.is_registered:
         return
     atexit.unregister(unregister)
@@ -109,8 +121,8 @@ def registered() -> Iterator[None]:
     if "phytomer" in bpy.types.Object.bl_rna.properties:
         yield
         return
-    register()
+    _add_classes()
     try:
         yield
     finally:
-        unregister()
+        _remove_classes()

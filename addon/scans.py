@@ -72,7 +72,7 @@ def finishing_again(target: bpy.types.Object) -> Work[Plant]:
 
 def importing(path: Path, units: str) -> Work[tuple[Array, Array, Array]]:
     """Read a cloud. Gives the points to show, from its foot; that foot; and all the points."""
-    yield "Loading the compiler"
+    yield "Starting"
     from ..core.formats.clouds.reading import reading
     from ..core.scan.thinning import thinned
 

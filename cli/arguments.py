@@ -12,6 +12,7 @@ from ..core.automaton.request import Request
 from ..core.batch.settings import Running
 from ..core.crown.settings import Fitting
 from ..core.errors import PhytomerError, brief, suggest
+from ..core.kernels.catalogue import KINDS
 from ..core.landscape.settings import Landscape
 from ..core.learn.options import Learning, Onward
 from ..core.lsystem.options import Options
@@ -188,6 +189,7 @@ def _commands() -> tuple[_Parser, dict[str, Any]]:
         "tissue": "Grow a tissue of dividing cells",
         "batch": "Make the plants that a file lists, on all cores or on a cluster",
         "convert": "Read a plant and write it in other formats",
+        "compile": "Compile the kernels now, so that no later run waits for them",
     }
     commands = {
         name: holder.add_parser(name, help=text, description=text, allow_abbrev=False)
@@ -217,6 +219,8 @@ def _commands() -> tuple[_Parser, dict[str, Any]]:
     commands["batch"].add_argument("file", metavar="FILE", type=Path, help="A batch file")
     commands["batch"].add_argument("--folder", type=Path, help="Folder for the outputs, in place of the file's")
     _add_settings(commands["batch"], Running)
+    text = f"A kind of work: {', '.join(KINDS)}; left out, all"
+    commands["compile"].add_argument("kinds", metavar="KIND", nargs="*", help=text)
     _add_settings(commands["landscape"], Landscape, only=("seed", "season", "growth"))
     for name in ("voxelize", "landscape"):
         _add_voxels(commands[name])

@@ -1,6 +1,6 @@
 """The commands. Each gathers its arguments, calls the core, and returns what to print.
 
-Those that need numba import it when they run, so that the others start at once.
+Each imports its part of the core when it runs, so that the others start at once.
 """
 
 import dataclasses
@@ -150,6 +150,12 @@ def _batch(arguments: Namespace) -> Result:
     }
 
 
+def _compile(arguments: Namespace) -> Result:
+    from ..core.kernels.ahead import compiling
+
+    return Stopwatch().run("compile", compiling(arguments.kinds))
+
+
 COMMANDS: dict[str, Callable[[Namespace], Result]] = {
     "presets": _presets,
     "grow": _grow,
@@ -162,5 +168,6 @@ COMMANDS: dict[str, Callable[[Namespace], Result]] = {
     "landscape": landscape,
     "convert": _convert,
     "batch": _batch,
+    "compile": _compile,
     **{name: getattr(toolkit, name) for name in ("crown", "fit", "measure", "stand", "tissue")},
 }

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Generator
+from contextvars import ContextVar
 from typing import TypeVar
 
 from .errors import PhytomerWarning
@@ -25,16 +26,29 @@ class Stage(str):
         return stage
 
 
+_listening: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+def tell(stage: str) -> None:
+    """Report progress from within a stage, to whoever is running this thread's work."""
+    if (progress := _listening.get()) is not None:
+        progress(stage)
+
+
 def finish(work: Work[T], progress: Progress | None = None) -> T:
     """Run `work` to its end, telling `progress` of each stage."""
-    while True:
-        try:
-            stage = next(work)
-        except StopIteration as end:
-            result: T = end.value
-            return result
-        if progress is not None:
-            progress(stage)
+    before = _listening.set(progress if progress is not None else _listening.get())
+    try:
+        while True:
+            try:
+                stage = next(work)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            if progress is not None:
+                progress(stage)
+    finally:
+        _listening.reset(before)
 
 
 def one_stage(name: str, action: Callable[[], T]) -> Work[T]:

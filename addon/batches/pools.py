@@ -13,13 +13,9 @@ from typing import Any
 from ...core.batch.jobs import Job
 from ...core.errors import PhytomerError, brief
 from ...core.formats.staging import abandon_those_of
+from ...core.threads import cores
 
 _CONNECTING_SECONDS = 15
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Workers:

@@ -16,6 +16,7 @@ from ...core.batch.settings import Batch, Running, load_batch
 from ...core.errors import PhytomerError, PhytomerWarning
 from ...core.formats.staging import made_folder
 from ...core.progress import Progress, Stage, Work, finish
+from ...core.threads import cores
 from ..outputs import check_settings
 from . import pools
 from .working import doing, production_in
@@ -81,7 +82,7 @@ def batching(source: Batch | str | os.PathLike[str], folder: Path | None, runnin
     if running.workers == 0 or not left:
         yield from _here(left, tally)
     else:
-        count = min(running.workers or pools.cores(), len(left))
+        count = min(running.workers or cores(), len(left))
         with pools.cluster(left, running.scheduler) if running.scheduler else pools.local(left, count) as futures:
             yield from _elsewhere(left, futures, tally)
     yield "Writing the table and the contact sheet"

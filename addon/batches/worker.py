@@ -4,19 +4,20 @@ import json
 import os
 import queue
 import signal
-import sys
 import threading
+from typing import TextIO
 
 from ...core.batch.jobs import Job
 from ...core.formats.staging import abandon
+from ...core.processes import lines_of_input
 from ...core.progress import finish
 from ..formats import claim_session
 from .working import doing
 
 
-def _listen(lines: "queue.Queue[str]") -> None:
+def _listen(given: TextIO, lines: "queue.Queue[str]") -> None:
     """The input ends when the batch does, however it does."""
-    for line in sys.stdin:
+    for line in given:
         lines.put(line)
     abandon()
     os._exit(0)
@@ -27,7 +28,7 @@ def _serve() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Blender's chatter
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     claim_session()
-    threading.Thread(target=_listen, args=(lines,), daemon=True).start()
+    threading.Thread(target=_listen, args=(lines_of_input(), lines), daemon=True).start()
     while True:
         print(json.dumps(finish(doing(Job(*json.loads(lines.get()))))), file=answers, flush=True)
 

@@ -27,6 +27,7 @@ class PHYTOMER_OT_add_levels(Staged):
 
     bl_idname = "phytomer.add_levels"
     bl_label = "Add Levels"
+    kinds_of_work = ("assets",)
     bl_options = {"UNDO"}
     poll = classmethod(has_plant)
     __annotations__ = arguments_of(Export, Wind)
@@ -55,6 +56,7 @@ class PHYTOMER_OT_add_wind(Staged):
 
     bl_idname = "phytomer.add_wind"
     bl_label = "Add Wind"
+    kinds_of_work = ("assets",)
     bl_options = {"UNDO"}
     poll = classmethod(has_plant)
     __annotations__ = arguments_of(Wind)
@@ -89,6 +91,7 @@ class PHYTOMER_OT_animate_growth(Staged):
 
     bl_idname = "phytomer.animate_growth"
     bl_label = "Animate Growth"
+    kinds_of_work = ("assets",)
     bl_options = {"UNDO"}
     poll = classmethod(has_plant)
     __annotations__ = arguments_of(Timelapse)
@@ -115,6 +118,7 @@ class PHYTOMER_OT_add_to_library(Staged):
 
     bl_idname = "phytomer.add_to_library"
     bl_label = "Add to Library"
+    kinds_of_work = ("assets",)
     poll = classmethod(has_plant)
     __annotations__ = arguments_of(*TABLES)
 
@@ -139,7 +143,7 @@ class PHYTOMER_OT_batch(Browsing):
     __annotations__ = browsing("*.toml") | arguments_of(Running, only=["force"])
 
     def work(self, _context: Any) -> Work[None]:
-        yield "Loading the compiler"
+        yield "Starting"
         from ..batches.running import batching
 
         made = yield from batching(path_of(self.filepath), None, Running(0, force=self.force))

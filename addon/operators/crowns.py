@@ -22,12 +22,13 @@ class PHYTOMER_OT_hull(Staged):
 
     bl_idname = "phytomer.hull"
     bl_label = "Hull"
+    kinds_of_work = ("stands",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = {"form": arguments_of(Hull)["form"]}
 
     def work(self, context: Any) -> Work[None]:
-        yield "Loading the compiler"
+        yield "Starting"
         old, curves = (
             hulls.hull_of(context.object),
             [each for each in context.view_layer.objects.selected if each.type == "CURVE"],
@@ -73,6 +74,7 @@ class PHYTOMER_OT_foliage(Staged):
 
     bl_idname = "phytomer.foliage"
     bl_label = "Fill with Leaves"
+    kinds_of_work = ("stands",)
     bl_options = {"UNDO"}
     poll = classmethod(subjects.has_surface)
     __annotations__ = arguments_of(Foliage) | {"length": arguments_of(Leaf)["length"]}
@@ -94,6 +96,7 @@ class PHYTOMER_OT_crown(Staged):
 
     bl_idname = "phytomer.crown"
     bl_label = "Add Crown"
+    kinds_of_work = ("stands",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = {
@@ -112,6 +115,7 @@ class PHYTOMER_OT_fit(Staged):
 
     bl_idname = "phytomer.fit"
     bl_label = "Fit"
+    kinds_of_work = ("measuring", "stands")
     bl_options = {"UNDO"}
     poll = classmethod(subjects.has_surface)
     __annotations__ = arguments_of(Fitting) | {

@@ -86,6 +86,7 @@ class PHYTOMER_OT_import_plant(Browsing):
 
     bl_idname = "phytomer.import_plant"
     bl_label = "Import Plant"
+    kinds_of_work = ("lsystems", "scans", "other")
     bl_options = {"UNDO"}
     __annotations__ = (
         browsing("*.npz;*.csv;*.txt;*.mtg;*.opf;*.l;*.lpy;*.str;*.strb")
@@ -107,6 +108,7 @@ class PHYTOMER_OT_export_plant(Browsing):
 
     bl_idname = "phytomer.export_plant"
     bl_label = "Export Plant"
+    kinds_of_work = ("assets", "other")
     __annotations__ = (
         browsing("*.glb;*.gltf;*.usd*;*.fbx;*.obj;*.npz;*.csv;*.mtg;*.l;*.ply;*.vdb;*.blend;*.png;*.mp4;*.toml")
         | arguments_of(Coding, only=["dialect"])
@@ -150,6 +152,7 @@ class PHYTOMER_OT_export_cycles(Browsing):
 
     bl_idname = "phytomer.export_cycles"
     bl_label = "Export Cycles"
+    kinds_of_work = ("environments",)
     poll = classmethod(has_grown_plant)
     __annotations__ = browsing("*.csv;*.svg") | {"check_existing": WARN_OF_OVERWRITING}
 
@@ -170,6 +173,7 @@ class PHYTOMER_OT_convert(Staged):
 
     bl_idname = "phytomer.convert"
     bl_label = "Convert Plant File"
+    kinds_of_work = ("lsystems", "scans", "assets", "other")
     __annotations__ = {
         "filepath": bpy.props.StringProperty(
             name="Plant", description="Any file that Import Plant reads", subtype="FILE_PATH"

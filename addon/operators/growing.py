@@ -62,6 +62,9 @@ class PHYTOMER_OT_grow(Staged):
     def is_quick(self, _context: Any) -> bool:
         return live.is_quick(self.engine) and not (self.use_scene or self.environment)
 
+    def kinds_needed(self, context: Any) -> list[str]:
+        return ["growth"] if self.is_quick(context) else ["growth", "environments"]
+
     def _site(self, context: Any) -> Environment | None:
         if self.environment and self.use_scene:
             raise PhytomerError("an environment file and the scene both give the site; use one")
@@ -80,7 +83,6 @@ class PHYTOMER_OT_grow(Staged):
         with stored.quietly():
             target.phytomer.environment.enabled = environment is not None
         self.age = plant.recipe["age"]
-        live.note_growth(plant.recipe["engine"])
 
 
 class Regrowing(Staged):
@@ -106,7 +108,6 @@ class PHYTOMER_OT_regrow(Regrowing):
         except PhytomerError as error:
             target.phytomer.problem = str(error)
             raise
-        live.note_growth(live.engine_of(target))
 
 
 class PHYTOMER_OT_set_species(Regrowing):
@@ -132,6 +133,9 @@ class PHYTOMER_OT_count(Staged):
         "age": argument(REQUEST["age"]),
         "seed": argument(REQUEST["seed"]),
     }
+
+    def kinds_needed(self, _context: Any) -> list[str]:
+        return ["growth"]
 
     def work(self, context: Any) -> Work[None]:
         if self.species:

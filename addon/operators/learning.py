@@ -9,7 +9,7 @@ from ...core.automaton.request import Request
 from ...core.automaton.species import Species
 from ...core.learn.options import Learning, Onward
 from ...core.progress import Work
-from .. import learned, live, planting, stored
+from .. import learned, planting, stored
 from ..folders import path_of, species_named
 from ..formats import LEARNED_FORMATS, check_formats
 from .arguments import arguments_of, given_to
@@ -45,6 +45,7 @@ class PHYTOMER_OT_learn(Staged):
 
     bl_idname = "phytomer.learn"
     bl_label = "Learn Species"
+    kinds_of_work = ("learning",)
     bl_options = {"UNDO"}
     __annotations__ = arguments_of(Learning) | {
         "filepath": bpy.props.StringProperty(
@@ -65,7 +66,7 @@ class PHYTOMER_OT_learn(Staged):
         check_formats(paths, LEARNED_FORMATS, "what is learned")
         like, plants = species_named(asked.like) if asked.like else None, []
         sources = _plants_in(context)
-        yield "Loading the compiler"
+        yield "Starting"
         from ...core.learn.learning import learning
         from ..other_outputs import saving_learned
 
@@ -84,7 +85,6 @@ class PHYTOMER_OT_learn(Staged):
         sibling.name = asked.name or f"{made.species.name} sibling"
         for target in (each for each in (*sources, sibling) if each.is_editable):
             learned.keep(target, learned.LEARNED, made.species, figures=dict(made.figures))
-        live.note_growth("substructure")
 
 
 class PHYTOMER_OT_grow_on(Staged):
@@ -92,6 +92,7 @@ class PHYTOMER_OT_grow_on(Staged):
 
     bl_idname = "phytomer.grow_on"
     bl_label = "Grow On"
+    kinds_of_work = ("learning",)
     bl_options = {"UNDO"}
     __annotations__ = arguments_of(Onward) | {"species": species_property("")}
 
@@ -109,7 +110,7 @@ class PHYTOMER_OT_grow_on(Staged):
         else:
             species = learned.species_in(target, learned.LEARNED)
         if species is None and asked.years:
-            yield "Loading the compiler"
+            yield "Starting"
             from ...core.learn.learning import learning
 
             made = yield from learning([(yield from planting.measured_of(target))], Learning())

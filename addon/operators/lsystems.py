@@ -34,6 +34,7 @@ class PHYTOMER_OT_lsystem(Staged):
 
     bl_idname = "phytomer.lsystem"
     bl_label = "Run L-System"
+    kinds_of_work = ("lsystems",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = {
@@ -53,11 +54,10 @@ class PHYTOMER_OT_lsystem(Staged):
         if self.text or self.model in texts:
             self.properties.text, self.properties.model = self.text or self.model, ""
         constants = parse_constants(self.constants.replace(", ", " ").replace(";", " ").split())
-        yield "Loading the compiler"
+        yield "Starting"
         job = models.job_of(self, options, constants, texts.get(self.text), texts.get(self.view))
         plant = yield from models.running(job)
         yield from planting.adding(plant)
-        live.note_growth("lsystem")
 
 
 class PHYTOMER_OT_open_lsystem(Browsing):
@@ -65,17 +65,17 @@ class PHYTOMER_OT_open_lsystem(Browsing):
 
     bl_idname = "phytomer.open_lsystem"
     bl_label = "Run L-System File"
+    kinds_of_work = ("lsystems",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = browsing("*.l;*.lpy;*.str;*.strb")
 
     def work(self, _context: Any) -> Work[None]:
-        yield "Loading the compiler"
+        yield "Starting"
         from ...core.lsystem.running import Job
 
         plant = yield from models.running(Job(path_of(self.filepath)))
         yield from planting.adding(plant)
-        live.note_growth("lsystem")
 
 
 class PHYTOMER_OT_rerun(Staged):
@@ -173,7 +173,7 @@ class PHYTOMER_OT_export_string(Browsing):
         return f"{preset_name(context.object.name)}.str"
 
     def work(self, context: Any) -> Work[None]:
-        yield "Loading the compiler"
+        yield "Starting"
         from ...core.lsystem.running import Run
 
         run = Run(models.job_again(context.object))

@@ -46,6 +46,7 @@ class PHYTOMER_OT_measure(Staged):
 
     bl_idname = "phytomer.measure"
     bl_label = "Measure"
+    kinds_of_work = ("measuring",)
     bl_options = {"UNDO"}
     poll = classmethod(subjects.has_surface)
     __annotations__ = (
@@ -69,6 +70,7 @@ class PHYTOMER_OT_export_measures(Browsing):
 
     bl_idname = "phytomer.export_measures"
     bl_label = "Export Measures"
+    kinds_of_work = ("measuring",)
     poll = classmethod(subjects.has_surface)
     __annotations__ = _SHARED | browsing("*.html;*.json;*.csv;*.png") | {"check_existing": WARN_OF_OVERWRITING}
 
@@ -84,6 +86,7 @@ class PHYTOMER_OT_light_leaves(Staged):
 
     bl_idname = "phytomer.light_leaves"
     bl_label = "Light on Leaves"
+    kinds_of_work = ("measuring",)
     bl_options = {"UNDO"}
     poll = classmethod(has_plant)
 
@@ -102,6 +105,7 @@ class PHYTOMER_OT_export_components(Browsing):
 
     bl_idname = "phytomer.export_components"
     bl_label = "Export Components"
+    kinds_of_work = ("measuring",)
     poll = classmethod(has_plant)
     __annotations__ = browsing("*.csv") | {
         "check_existing": WARN_OF_OVERWRITING,

@@ -51,6 +51,7 @@ class PHYTOMER_OT_stand(Staged):
 
     bl_idname = "phytomer.stand"
     bl_label = "Add Stand"
+    kinds_of_work = ("stands",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = arguments_of(
@@ -67,7 +68,7 @@ class PHYTOMER_OT_stand(Staged):
 
     def work(self, context: Any) -> Work[None]:
         source = voxels.object_named(self.terrain)
-        yield "Loading the compiler"
+        yield "Starting"
         from ...core.stand.placing import standing
         from ...core.stand.reading import load_stand
 
@@ -89,6 +90,7 @@ class PHYTOMER_OT_export_stand(Browsing):
 
     bl_idname = "phytomer.export_stand"
     bl_label = "Export Trees"
+    kinds_of_work = ("stands",)
     __annotations__ = browsing("*.csv") | {"check_existing": WARN_OF_OVERWRITING}
 
     @classmethod
@@ -111,6 +113,7 @@ class PHYTOMER_OT_tissue(Staged):
 
     bl_idname = "phytomer.tissue"
     bl_label = "Add Tissue"
+    kinds_of_work = ("stands",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = arguments_of(Culture, only=("time", "steps", "largest", "division")) | {
@@ -118,7 +121,7 @@ class PHYTOMER_OT_tissue(Staged):
     }
 
     def work(self, context: Any) -> Work[None]:
-        yield "Loading the compiler"
+        yield "Starting"
         from ...core.tissue.growing import culturing, load_culture
 
         asked = dataclasses.replace(load_culture(bpy.path.abspath(self.tissue)), **given_to(self, Culture))

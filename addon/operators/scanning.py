@@ -11,7 +11,7 @@ from ...core.formats.text import extension_of
 from ...core.progress import Work
 from ...core.scan.options import Finish, Reading
 from ...core.settings import settings_of
-from .. import learned, live, planting, scans, stored
+from .. import learned, planting, scans, stored
 from ..folders import path_of
 from .arguments import arguments_of
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
@@ -31,6 +31,7 @@ class PHYTOMER_OT_import_cloud(Browsing):
 
     bl_idname = "phytomer.import_cloud"
     bl_label = "Import Point Cloud"
+    kinds_of_work = ("scans",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = browsing(_CLOUDS) | {"units": arguments_of(Reading)["units"]}
@@ -46,6 +47,7 @@ class PHYTOMER_OT_scan(Staged):
 
     bl_idname = "phytomer.scan"
     bl_label = "Reconstruct"
+    kinds_of_work = ("scans",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = arguments_of(Reading, Finish) | {
@@ -58,7 +60,7 @@ class PHYTOMER_OT_scan(Staged):
         asked, source = Reading(self.method, self.units), context.object
         if not self.filepath and source is None:
             raise PhytomerError("there is nothing to scan; select a point cloud or a mesh, or give a file")
-        yield "Loading the compiler"
+        yield "Starting"
         from ...core.plant.parts import about_its_foot
         from ...core.scan.scanning import reconstructing
 
@@ -74,7 +76,6 @@ class PHYTOMER_OT_scan(Staged):
         yield from planting.adding(plant, at=(np.array(place) + plant.origin - origin).tolist())
         if self.filepath:
             planting.linked(scans.add_cloud(path, asked.units, shown, origin, len(points)))
-        live.note_growth("scan")
 
 
 class PHYTOMER_OT_dress(Staged):
@@ -82,6 +83,7 @@ class PHYTOMER_OT_dress(Staged):
 
     bl_idname = "phytomer.dress"
     bl_label = "Dress"
+    kinds_of_work = ("scans",)
     bl_options = {"UNDO"}
     poll = classmethod(has_skeleton)
     __annotations__ = arguments_of(Finish)
@@ -103,7 +105,6 @@ class PHYTOMER_OT_dress(Staged):
             self.report({"INFO"}, f"{target.name} is shown as it was scanned; Grow On brings its own leaves")
         elif "colour" in given and learned.facts_of(target, learned.ONWARD):
             self.report({"WARNING"}, f"{target.name} is grown on; it takes the colour once Grow On is set to 0 years")
-        live.note_growth("scan")
 
 
 class PHYTOMER_OT_export_table(Browsing):
@@ -111,6 +112,7 @@ class PHYTOMER_OT_export_table(Browsing):
 
     bl_idname = "phytomer.export_table"
     bl_label = "Export Table"
+    kinds_of_work = ("scans",)
     poll = classmethod(has_skeleton)
     __annotations__ = browsing("*.csv") | {
         "check_existing": WARN_OF_OVERWRITING,

@@ -7,7 +7,7 @@ import bpy
 
 from ...core.errors import PhytomerError
 from ...core.progress import Stage, Work, finish, noting
-from .. import stored
+from .. import kernels, stored
 
 _SLICE = 0.05  # seconds of work between redraws
 _NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
@@ -42,6 +42,13 @@ def in_panel_words(message: str) -> str:
 class Staged(bpy.types.Operator):
     """Subclasses give `work`. Bad input is reported, and cancels the operator."""
 
+    kinds_of_work: tuple[str, ...] = ()
+    """Those whose kernels it needs, beside the ones that make the active plant."""
+
+    def kinds_needed(self, context: Any) -> list[str]:
+        """The kinds of work that must be compiled first, so that no stage freezes the window."""
+        return list(dict.fromkeys([*kernels.kinds_of(context.object), *self.kinds_of_work]))
+
     def work(self, context: Any) -> Work[Any]:
         """The stages."""
         raise NotImplementedError
@@ -52,6 +59,10 @@ class Staged(bpy.types.Operator):
 
     def _noted_work(self, context: Any) -> Work[Any]:
         return noting(self.work(context), lambda message: self.report({"WARNING"}, in_panel_words(message)))
+
+    def _compiled_work(self, context: Any) -> Work[Any]:
+        yield from noting(kernels.waiting(self.kinds_needed(context)), lambda text: self.report({"WARNING"}, text))
+        yield from self._noted_work(context)
 
     def failed(self, error: PhytomerError) -> set[str]:
         """Tell the user."""
@@ -68,9 +79,9 @@ class Staged(bpy.types.Operator):
 
     def invoke(self, context: Any, _event: Any) -> set[str]:
         """Start the work, and go on with it between redraws."""
-        if bpy.app.background or self.is_quick(context):
+        if bpy.app.background or (self.is_quick(context) and kernels.are_ready(self.kinds_needed(context))):
             return Staged.execute(self, context)
-        self._work, self._stages = self._noted_work(context), 0
+        self._work, self._stages = self._compiled_work(context), 0
         self._timer = context.window_manager.event_timer_add(0.02, window=context.window)
         context.window_manager.modal_handler_add(self)
         return self._advance(context, 0.0)
@@ -96,7 +107,7 @@ class Staged(bpy.types.Operator):
         try:
             while True:
                 stage = next(self._work)
-                self._stages += 1
+                self._stages += not isinstance(stage, Stage)
                 if time.perf_counter() >= deadline:
                     # Where the number of stages is not known ahead, the bar closes in on its end.
                     _show(context, stage, stage.share if isinstance(stage, Stage) else 1 - 0.85**self._stages)

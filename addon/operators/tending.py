@@ -43,6 +43,7 @@ class PHYTOMER_OT_grow_together(Regrowing):
 
     bl_idname = "phytomer.grow_together"
     bl_label = "Grow Selected Together"
+    kinds_of_work = ("environments",)
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -74,6 +75,7 @@ class PHYTOMER_OT_grow_together(Regrowing):
 class _Pruning(Regrowing):
     """If the growth is stopped, the edit stays and the plant is marked out of date."""
 
+    kinds_of_work = ("environments",)
     poll = classmethod(has_environment)
 
     def edit(self, context: Any, site: Any) -> None:

@@ -49,6 +49,7 @@ class PHYTOMER_OT_voxelize(Staged):
 
     bl_idname = "phytomer.voxelize"
     bl_label = "Voxelize"
+    kinds_of_work = ("voxels",)
     bl_options = {"UNDO"}
     __annotations__ = dict(_SHARED)
 
@@ -73,6 +74,7 @@ class PHYTOMER_OT_landscape(Staged):
 
     bl_idname = "phytomer.landscape"
     bl_label = "Build Landscape"
+    kinds_of_work = ("voxels",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = _SHARED | {
@@ -98,7 +100,7 @@ class PHYTOMER_OT_landscape(Staged):
             Level(**given_to(self, Level)),
             _volume_path(self),
         )
-        yield "Loading the compiler"
+        yield "Starting"
         from ...core.landscape.building import landscaping
 
         made = yield from landscaping(asked, source and voxels.terrain_of(source))

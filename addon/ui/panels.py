@@ -6,7 +6,8 @@ from typing import Any
 import bpy
 
 from ...core.errors import amount
-from .. import stored
+from ...core.kernels.catalogue import KINDS
+from .. import kernels, stored
 from ..scene.instancer import shoot_materials
 from .menus import ICON
 
@@ -54,7 +55,7 @@ def draw_progress(layout: Any, context: Any) -> bool:
     upcoming = context.window_manager.phytomer
     if upcoming.stage:
         layout.progress(text=f"{upcoming.stage}…", factor=upcoming.progress)
-        layout.label(text="Esc stops. A first run also compiles.", icon="INFO")
+        layout.label(text="Esc stops.", icon="INFO")
     return bool(upcoming.stage)
 
 
@@ -198,4 +199,30 @@ class PHYTOMER_PT_plant(Sidebar):
             row.operator("phytomer.count", text="Count")
 
 
-CLASSES = (PHYTOMER_PT_new, PHYTOMER_PT_plant)
+class PHYTOMER_PT_compiling(Sidebar):
+    """Which kinds of work are compiled. It goes once all are."""
+
+    bl_label = "Getting Ready"
+
+    @classmethod
+    def poll(cls, _context: Any) -> bool:
+        return bool(kernels.status().shares)
+
+    def draw(self, context: Any) -> None:
+        status = kernels.status()
+        if status.problem:
+            draw_wrapped(self.layout, context, "Blender will pause to compile", status.problem)
+            self.layout.operator("phytomer.compile", text="Try Again", icon="FILE_REFRESH")
+        else:
+            self.layout.label(text="Compiling, once only. Carry on.", icon="INFO")
+        column = self.layout.column(align=True)
+        for kind, share in status.shares.items():
+            row = column.split(factor=0.65)
+            row.label(text=KINDS[kind], icon="CHECKMARK" if share == 1 else "BLANK1")
+            if share == 1:
+                row.label(text="Ready")
+            else:
+                row.progress(text=f"{int(100 * share)}%", factor=share)
+
+
+CLASSES = (PHYTOMER_PT_new, PHYTOMER_PT_plant, PHYTOMER_PT_compiling)

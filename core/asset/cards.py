@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import in_parallel, inlined, integer, kernel, streamed
+from ..compiled import inlined, integer, kernel
 from ..geometry.vectors import Vector, cross, dot, step
 from ..progress import Work
+from ..threads import in_parallel, streamed
 from .clumps import Clumps
 from .model import Material, Part, Texture
 from .raster import Canvas, Views, seen

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, offsets_of
-from ..compiled import in_parallel, integer, kernel, real
+from ..compiled import integer, kernel, real
 from ..geometry.nearest import DEEPEST, Tree, squared_distance, squared_gap, tree_of
 from ..geometry.vectors import vector_at
+from ..threads import SHORTEST_RUN, in_parallel
 
 _CELLS = 256
 _ROUNDS = 6
@@ -60,7 +61,7 @@ def cells_of(anchors: Array, box: Array) -> Cells:
 
 @kernel
 def _find_nearest(first: int, end: int, tree: Tree, points: Array, stacks: Array, found: Array) -> None:
-    stack, inner = stacks[first // 256], len(tree.runs) // 2
+    stack, inner = stacks[first // SHORTEST_RUN], len(tree.runs) // 2
     for row in range(first, end):
         point = vector_at(points, row)
         best = found[row - 1] if row > first else 0
@@ -82,7 +83,8 @@ def _find_nearest(first: int, end: int, tree: Tree, points: Array, stacks: Array
 def nearest_of(centres: Array, points: Array) -> Array:
     """The centre that is nearest to each point."""
     (tree, order), found = tree_of(centres, 8), np.empty(len(points), np.int64)
-    in_parallel(_find_nearest, len(points), tree, points, np.empty((len(points) // 256 + 1, DEEPEST), np.int64), found)
+    stacks = np.empty((len(points) // SHORTEST_RUN + 1, DEEPEST), np.int64)
+    in_parallel(_find_nearest, len(points), tree, points, stacks, found)
     return np.asarray(order[found])
 
 

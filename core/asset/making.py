@@ -7,12 +7,12 @@ import unicodedata
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import streamed
 from ..motion.bones import Rig
 from ..motion.options import Wind
 from ..motion.sway import Tiers
 from ..plant.graph import Plant
 from ..progress import Work
+from ..threads import streamed
 from .cards import baking, most_cards
 from .clumps import Clumps, cells_of, clumps_of, nearest_of, slices_of
 from .model import Asset, Level, Part

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..colours import linear, srgb_bytes
-from ..compiled import side_by_side
 from ..plant.graph import Plant
 from ..progress import Work
+from ..threads import side_by_side
 from .model import Part
 from .raster import Canvas
 from .whole import Soup, soup_of, whole_of

@@ -113,7 +113,7 @@ def _add_unit(program: Program, apex: Record, key: Key, cycle: int, pace: float,
                 row += 1
         following = _draw(program, run.transitions, derive(key, slot), integer(NEXT_STATE), number + 1 - axis.first_run)
         # A chain may go round among runs that this unit lacks, so passing through one takes time too.
-        node_cycles += max(repeats, run.transitions > 0)
+        node_cycles += max(repeats, integer(run.transitions > 0))
         number, slot = axis.first_run + following, slot + run.count
     return row
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
-from ..compiled import in_parallel, kernel
+from ..compiled import kernel
 from ..errors import PhytomerError
 from ..geometry.polygons import Polygons, points_of
 from ..geometry.solids import open_edges
@@ -14,6 +14,7 @@ from ..geometry.splines import Curve
 from ..geometry.surfaces import Surface, encloses, surface_of
 from ..geometry.sweeps import checked_count, sheet
 from ..geometry.vectors import vector_at
+from ..threads import in_parallel
 
 Profile = Curve | ArrayLike
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import helper, in_parallel, inlined, integer, kernel, side_by_side
+from ..compiled import helper, inlined, integer, kernel
+from ..threads import in_parallel, side_by_side
 from .vectors import Vector, vector_at
 
 _LEAF = 16

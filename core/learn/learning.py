@@ -13,12 +13,12 @@ from ..arrays import Array, offsets_of
 from ..automaton.engines import growing_alone
 from ..automaton.species import Species
 from ..automaton.species_file import SpeciesLike, load_species
-from ..compiled import side_by_side
 from ..errors import PhytomerError, PhytomerWarning
 from ..mtg.options import Units
 from ..plant.graph import Plant
 from ..plant.topology import nearest_below
 from ..progress import Progress, Stage, Work, finish
+from ..threads import side_by_side
 from .ages import finding_ages
 from .branches import Branches
 from .estimating import estimated

@@ -19,11 +19,11 @@ from ..automaton.library_history import LibraryHistory
 from ..automaton.program import compile_species
 from ..automaton.sizes import size_organs
 from ..automaton.species import Axis, Metamers, Species, Vigour
-from ..compiled import side_by_side
 from ..errors import TooBigError
 from ..plant.expansion import expand
 from ..plant.look import MOST_CYCLES
 from ..progress import Stage, Work
+from ..threads import side_by_side
 from .branches import Branches
 from .estimating import SHED, bounded
 from .traits import Trait, traits_of

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..arrays import Array, offsets_of
-from ..compiled import helper, inlined, integer, kernel, streamed
+from ..compiled import helper, inlined, integer, kernel
 from ..geometry.vectors import Vector, cross, dot, step
 from ..progress import Work
+from ..threads import streamed
 from .bodies import Body
 
 FINEST = 128

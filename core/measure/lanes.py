@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+
+from ..compiled import intrinsic
 
 LANES = 8
 START, WAY, PER, REACH = 0, 3, 6, 9
@@ -80,7 +80,9 @@ def _triangles(rows: Sequence[_Lanes], ray: Sequence[_Lanes]) -> tuple[_Lanes, _
     return at, is_within & at.compared(">", zero) & at.compared("<", ray[REACH])
 
 
-def _compiled(test: Test, rows: int) -> Any:
+def _typed(test: Test, rows: int, table: Any, ray: Any, out: Any) -> Any:
+    from numba import types
+
     def instructions(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         table, ray, out = (context.make_array(signature.args[k])(context, builder, given[k]).data for k in (0, 2, 3))
         packet = builder.gep(builder.bitcast(table, _FLOATS.as_pointer()), [builder.mul(given[1], given[1].type(rows))])
@@ -95,11 +97,16 @@ def _compiled(test: Test, rows: int) -> Any:
         builder.store(at.value, builder.bitcast(out, _FLOATS.as_pointer()), align=4)
         return builder.zext(builder.bitcast(is_hit.value, ir.IntType(LANES)), ir.IntType(64))
 
-    def typed(_typing: Any, table: Any, _row: Any, ray: Any, out: Any) -> Any:
-        return types.uint64(table, types.int64, ray, out), instructions
-
-    return intrinsic(typed)
+    return types.uint64(table, types.int64, ray, out), instructions
 
 
-hit_boxes = _compiled(_slabs, 6)
-hit_triangles = _compiled(_triangles, 9)
+@intrinsic
+def hit_boxes(_typing: Any, table: Any, _row: Any, ray: Any, out: Any) -> Any:
+    """Test a ray against the eight boxes in a row of a table."""
+    return _typed(_slabs, 6, table, ray, out)
+
+
+@intrinsic
+def hit_triangles(_typing: Any, table: Any, _row: Any, ray: Any, out: Any) -> Any:
+    """The same for eight triangles."""
+    return _typed(_triangles, 9, table, ray, out)

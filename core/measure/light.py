@@ -6,7 +6,6 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import streamed
 from ..errors import PhytomerError, TooBigError, amount
 from ..geometry.polygons import Polygons
 from ..mesh.buffers import split
@@ -18,6 +17,7 @@ from ..plant.shapes import Paint
 from ..plant.sums import contents, per_substructure
 from ..progress import Stage, Work
 from ..settings import Colour
+from ..threads import streamed
 from .bodies import Body, body_of, together, triangles_in
 from .rays import Target, cast, target_of
 

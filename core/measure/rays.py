@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import in_parallel, inlined, integer, kernel
+from ..compiled import inlined, integer, kernel
 from ..geometry.nearest import tree_of
+from ..threads import SHORTEST_RUN, in_parallel
 from ..voxel.lattice import ONE, lowest_bit
 from .bodies import Body
 from .lanes import LANES, PER, REACH, START, WAY, hit_boxes, hit_triangles
@@ -14,7 +15,7 @@ from .lanes import LANES, PER, REACH, START, WAY, hit_boxes, hit_triangles
 _NODE, _PACKET, _INSTANCE, _RETURN = range(4)
 """The low two bits of a child. The rest is its number."""
 _NOWHERE = 1e30
-_STACK, _RUN = 256, 128
+_STACK = 256
 
 
 class Target(NamedTuple):
@@ -140,7 +141,7 @@ def _cast(
     room: tuple[Array, Array],
     far: Array,
 ) -> None:
-    stack, floats = room[0][first // _RUN], room[1][first // _RUN]
+    stack, floats = room[0][first // SHORTEST_RUN], room[1][first // SHORTEST_RUN]
     world, local, found, nears = floats[:16], floats[16:32], floats[32:48], floats[48:]
     for row in range(first, end):
         for axis in range(3):
@@ -154,6 +155,7 @@ def cast(target: Target, starts: Array, ways: Array, is_any: bool = False) -> Ar
     """How far each ray goes, or infinity. If `is_any`, that is to any hit. One start, or one way, may serve for all."""
     starts, ways = (np.ascontiguousarray(np.atleast_2d(each), np.float32) for each in (starts, ways))
     far = np.empty(max(len(starts), len(ways)) * (min(len(starts), len(ways)) > 0), np.float32)
-    room = np.empty((len(far) // _RUN + 1, _STACK), np.int32), np.empty((len(far) // _RUN + 1, _STACK + 48), np.float32)
+    runs = len(far) // SHORTEST_RUN + 1
+    room = np.empty((runs, _STACK), np.int32), np.empty((runs, _STACK + 48), np.float32)
     in_parallel(_cast, len(far), target, starts, ways, is_any, room, far)
     return far

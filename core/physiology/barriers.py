@@ -4,10 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
 from ..arrays import Array
-from ..compiled import helper, integer, parallel_kernel
+from ..compiled import helper, integer, kernel
 from ..geometry.surfaces import Surface, crossings, encloses, is_empty, nearest
 from ..geometry.vectors import (
     ZENITH,
@@ -23,6 +22,7 @@ from ..geometry.vectors import (
     unturned,
     vector_at,
 )
+from ..threads import in_parallel
 from .body import INTERNODE, SHOOT, Body, start_of
 
 _TOUCHING = 1.3  # margins within which wood rests on a surface
@@ -116,24 +116,33 @@ def gap_at(barriers: Barriers, point: Vector, within: float) -> float:
     return min(gap, point[2]) if barriers.has_ground else gap
 
 
-@parallel_kernel
-def _feel(barriers: Barriers, body: Body, centres: Array, radii: Array, is_near: Array, is_through: Array) -> None:
-    for each in prange(len(is_near)):
+@kernel
+def _feel(
+    first: int,
+    end: int,
+    barriers: Barriers,
+    body: Body,
+    centres: Array,
+    radii: Array,
+    is_near: Array,
+    is_through: Array,
+) -> None:
+    for each in range(first, end):
         row = integer(each)
         if body.piece[row] == 0 and body.kind[row] == SHOOT:
             shoot = integer(body.shoot[row])
             centre = step(vector_at(body.end, row), turned(frame_at(body.frame, row), vector_at(centres, shoot)), 1.0)
             is_near[row] = gap_at(barriers, centre, radii[shoot]) < radii[shoot]
         elif body.piece[row] == 0 and body.kind[row] == INTERNODE:
-            end, touching = vector_at(body.end, row), _TOUCHING * barriers.margin
-            gap = gap_at(barriers, end, max(touching, 1.01 * body.length[row]))
+            tip, touching = vector_at(body.end, row), _TOUCHING * barriers.margin
+            gap = gap_at(barriers, tip, max(touching, 1.01 * body.length[row]))
             is_near[row] = gap < touching
             if gap <= body.length[row] and not is_rooting(integer(body.metamers[row].birth), integer(body.order[row])):
-                is_through[row] = is_blocked(barriers, start_of(body, row), end)
+                is_through[row] = is_blocked(barriers, start_of(body, row), tip)
 
 
 def contacts(barriers: Barriers, body: Body, centres: Array, radii: Array) -> tuple[Array, Array]:
     """Marks the internodes, and the shoots with these balls, that are near a barrier; and what goes through one."""
     is_near, is_through = np.zeros((2, len(body.kind)), np.bool_)
-    _feel(barriers, body, centres, radii, is_near, is_through)
+    in_parallel(_feel, len(is_near), barriers, body, centres, radii, is_near, is_through)
     return is_near, is_through

@@ -7,12 +7,12 @@ the origin, and is shown wherever a row of kind SHOOT names it. A STUMP is what 
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
 from ..arrays import Array
 from ..automaton.rules import APEX_STATE, METAMER
-from ..compiled import helper, integer, kernel, parallel_kernel
+from ..compiled import helper, integer, kernel
 from ..geometry.vectors import ORIGIN, Vector, vector_at
+from ..threads import in_parallel
 
 INTERNODE, APEX, SHOOT, STUMP, GONE = range(5)
 WITHIN = 3
@@ -20,6 +20,8 @@ WITHIN = 3
 
 ACTIVE, DORMANT, RESTRAINED = range(3)
 """The `state` of an apex: it grew in the last cycle, it has yet to break, or something held it back."""
+
+_FEWEST_SHARED = 4000  # rows, below which waking a second thread costs more than it saves
 
 
 class Body(NamedTuple):
@@ -135,9 +137,9 @@ def _close_up_part(body: Body, kept: Array, new_row: Array, part: int) -> None:
                     body.frame[to, axis, column] = body.frame[row, axis, column]
 
 
-@parallel_kernel
-def _close_up(body: Body, kept: Array, new_row: Array) -> None:
-    for part in prange(2):
+@kernel
+def _close_up(first: int, end: int, body: Body, kept: Array, new_row: Array) -> None:
+    for part in range(first, end):
         _close_up_part(body, kept, new_row, integer(part))
 
 
@@ -170,4 +172,4 @@ class Rows:
         """Drop rows. Nothing that stays may hang from one of them."""
         kept, new_row = np.flatnonzero(~is_lost), np.empty(self.count, np.int32)
         new_row[kept], self.count = np.arange(len(kept)), len(kept)
-        _close_up(self.room, kept, new_row)
+        in_parallel(_close_up, 2, self.room, kept, new_row, is_shared=len(kept) > _FEWEST_SHARED)

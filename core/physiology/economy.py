@@ -1,16 +1,16 @@
 """How the biomass of a cycle is spent. Whatever comes in goes to organs, rings, the reserve or the roots."""
 
 import numpy as np
-from numba import prange
 
 from ..arrays import Array
 from ..automaton.greenlab import FRUITS, INTERNODES, LEAVES, Pool, leaf_yield
 from ..automaton.program import Program
 from ..automaton.sizes import SQUARE_CENTIMETRE, allometric_lengths, full_leaf_lengths, full_lengths, ring_rates
 from ..automaton.species import Species
-from ..compiled import parallel_kernel
+from ..compiled import kernel
 from ..geometry.leaves import leaf_of
 from ..geometry.organs import fruit_volume
+from ..threads import in_parallel
 from .body import Body
 from .stock import STRETCH
 
@@ -20,10 +20,12 @@ _USUAL_LEAF = 0.002  # m²
 _EXHAUSTED = 0.02
 
 
-@parallel_kernel
-def _want_rings(carried: Array, above: Array, pipe: float, power: float, ring: float, volume: Array) -> None:
+@kernel
+def _want_rings(
+    first: int, end: int, carried: Array, above: Array, pipe: float, power: float, ring: float, volume: Array
+) -> None:
     """Multiply `volume` by what a cycle adds to the section of direct sizes, in square centimetres."""
-    for row in prange(len(volume)):
+    for row in range(first, end):
         volume[row] *= pipe * ((carried[row] + above[row]) ** power - carried[row] ** power) + ring
         carried[row] += above[row]
 
@@ -122,7 +124,7 @@ class DirectEconomy(Economy):
     def build_rings(self, body: Body, copies: Array, shares: Array, above: Array) -> None:
         density = self.species.biomass.wood_density
         vigour, volume = self.species.vigour, shares * body.length * SQUARE_CENTIMETRE
-        _want_rings(body.carried, above, vigour.pipe, 2 / vigour.taper, vigour.ring, volume)
+        in_parallel(_want_rings, len(volume), body.carried, above, vigour.pipe, 2 / vigour.taper, vigour.ring, volume)
         self._last_rings = float((volume * copies).sum() * density)
         spent = min(self.reserve, self._last_rings)
         body.rings[:] += volume * (spent / self._last_rings if spent else 0.0)

@@ -9,18 +9,20 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
 from ..arrays import Array
-from ..compiled import helper, integer, kernel, parallel_kernel
+from ..compiled import helper, integer, kernel
 from ..geometry.surfaces import Surface, crossings, is_empty, ray_out
 from ..geometry.vectors import vector_at
+from ..threads import in_parallel
 from .environment import Conditions
 
 MOST_CELLS = 2_000_000
 
 # Bands of the sky: the elevations that bound each, in degrees, and how many directions stand for it.
 _BANDS = ((0, 40, 8), (40, 75, 8), (75, 90, 1))
+
+_FEWEST_SHARED = 500  # cells or points, each of which is lit from every direction
 
 
 class Sky(NamedTuple):
@@ -92,9 +94,9 @@ def _sweep(grid: Array, directions: Array, direction: int, layers: Array, passed
                     leaving[i] *= half * half
 
 
-@parallel_kernel
-def _carry_down(grid: Array, directions: Array, layers: Array, passed: Array) -> None:
-    for direction in prange(len(directions)):
+@kernel
+def _carry_down(first: int, end: int, grid: Array, directions: Array, layers: Array, passed: Array) -> None:
+    for direction in range(first, end):
         _sweep(grid, directions, integer(direction), layers, passed)
 
 
@@ -112,9 +114,11 @@ def _receive(sky: Sky, obstacles: Surface, passed: Array, points: Array, cells: 
     light[row, 0], light[row, 1], light[row, 2] = total, x / (total + 1e-12), y / (total + 1e-12)
 
 
-@parallel_kernel
-def _gather(sky: Sky, obstacles: Surface, passed: Array, points: Array, cells: Array, light: Array) -> None:
-    for row in prange(len(points)):
+@kernel
+def _gather(
+    first: int, end: int, sky: Sky, obstacles: Surface, passed: Array, points: Array, cells: Array, light: Array
+) -> None:
+    for row in range(first, end):
         _receive(sky, obstacles, passed, points, cells, integer(row), light)
 
 
@@ -139,6 +143,8 @@ def light_at(
     passed = np.empty((len(sky.shares), *grid.shape), np.float32)
     border = math.ceil((np.abs(sky.directions[:, :2]) / sky.directions[:, 2:]).max()) + 1
     layers = np.ones((len(sky.shares), 2, grid.shape[1] + 2 * border, grid.shape[2] + 2 * border), np.float32)
-    _carry_down(grid, sky.directions, layers, passed)
-    _gather(sky, obstacles, passed, points, cells, light)
+    in_parallel(_carry_down, len(passed), grid, sky.directions, layers, passed, is_shared=grid.size > _FEWEST_SHARED)
+    in_parallel(
+        _gather, len(points), sky, obstacles, passed, points, cells, light, is_shared=len(points) > _FEWEST_SHARED
+    )
     return light

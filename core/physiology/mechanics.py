@@ -7,12 +7,11 @@ on wood that is already bent, and hold it so.
 import math
 
 import numpy as np
-from numba import prange
 
 from ..arrays import Array
 from ..automaton.program import Program
 from ..automaton.rules import LATERAL
-from ..compiled import helper, integer, kernel, parallel_kernel
+from ..compiled import helper, integer, kernel
 from ..geometry.vectors import (
     IDENTITY,
     ORIGIN,
@@ -30,6 +29,7 @@ from ..geometry.vectors import (
     unit,
     vector_at,
 )
+from ..threads import in_parallel
 from .body import INTERNODE, SHOOT, Body, start_of
 
 _MOST_TURN = 0.3  # radians in a cycle, over a length equal to the lever of the load
@@ -103,9 +103,11 @@ def _spin(axes: Array, body: Body, loads: Array, row: int, cycle: int, density: 
     return ORIGIN if loads[row, _PROPPED] > 0 else spin
 
 
-@parallel_kernel
-def _find_turns(axes: Array, body: Body, loads: Array, cycle: int, density: float, turns: Array) -> None:
-    for row in prange(len(turns)):
+@kernel
+def _find_turns(
+    first: int, end: int, axes: Array, body: Body, loads: Array, cycle: int, density: float, turns: Array
+) -> None:
+    for row in range(first, end):
         put_frame(turns, integer(row), _about(_spin(axes, body, loads, integer(row), cycle, density)))
 
 
@@ -129,5 +131,5 @@ def settle(program: Program, body: Body, mass: Array, pieces: int, cycle: int, d
     rows = len(mass)
     loads, turns = np.zeros((rows, 5)), np.empty((rows, 3, 3))
     _weigh(body, mass, np.zeros((pieces, 5)), loads)
-    _find_turns(program.axes, body, loads, cycle, density, turns)
+    in_parallel(_find_turns, rows, program.axes, body, loads, cycle, density, turns)
     _lay(body, turns)

@@ -1,12 +1,12 @@
 """Finding the wood that a cut or a trim takes. Points are in the frame of the plant."""
 
 import numpy as np
-from numba import prange
 
 from ..arrays import Array
-from ..compiled import integer, parallel_kernel
+from ..compiled import integer, kernel
 from ..geometry.surfaces import Surface, encloses
 from ..geometry.vectors import vector_at
+from ..threads import in_parallel
 from .body import INTERNODE, Body, gathered, with_descendants
 
 _AS_THICK = 0.6
@@ -23,9 +23,9 @@ def nearest_internode(body: Body, point: Array, reach: float) -> int | None:
     return int(rows[is_thick][np.argmin(gaps[is_thick])]) if is_thick.any() else None
 
 
-@parallel_kernel
-def _find_inside(surface: Surface, points: Array, is_inside: Array) -> None:
-    for row in prange(len(points)):
+@kernel
+def _find_inside(first: int, end: int, surface: Surface, points: Array, is_inside: Array) -> None:
+    for row in range(first, end):
         is_inside[row] = encloses(surface, vector_at(points, integer(row)))
 
 
@@ -36,7 +36,7 @@ def outside_of(body: Body, shape: Surface, points: Array, pieces: int) -> Array 
     `points` are the ends of the rows, in the frame of the shape.
     """
     is_inside = np.zeros(len(points), np.bool_)
-    _find_inside(shape, points, is_inside)
+    in_parallel(_find_inside, len(points), shape, points, is_inside)
     is_inside &= body.piece == 0
     if not is_inside.any():
         return None

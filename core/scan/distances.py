@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import helper, in_parallel, inlined, integer, kernel
+from ..compiled import helper, inlined, integer, kernel
 from ..geometry.nearest import DEEPEST, Tree, squared_gap, tree_of
 from ..geometry.vectors import Vector, vector_at
+from ..threads import SHORTEST_RUN, in_parallel
 
-_RUN = 256
 """Points that share a stack, each starting from the answer for the one before."""
 
 
@@ -47,7 +47,7 @@ def _measure(
 ) -> None:
     best = integer(0)
     for row in range(first, end):
-        best, gaps[row] = _nearest(tree, segments, vector_at(points, row), best, stacks[first // _RUN])
+        best, gaps[row] = _nearest(tree, segments, vector_at(points, row), best, stacks[first // SHORTEST_RUN])
         nearest[row] = best
 
 
@@ -82,7 +82,7 @@ def nearest_bark(
     nearest, gaps, stacks = (
         np.empty(len(points), np.int64),
         np.empty(len(points)),
-        np.empty((len(points) // _RUN + 1, DEEPEST), np.int64),
+        np.empty((len(points) // SHORTEST_RUN + 1, DEEPEST), np.int64),
     )
     in_parallel(
         _measure, len(points), tree, np.hstack([start, way, length, foot, top - foot]), points, stacks, nearest, gaps

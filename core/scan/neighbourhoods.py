@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import helper, in_parallel, integer, kernel
+from ..compiled import helper, integer, kernel
 from ..geometry.vectors import ORIGIN, Vector, step, vector_at
+from ..threads import in_parallel
 
 _SAMPLED = 1500
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import side_by_side
 from ..errors import PhytomerError
 from ..geometry.nearest import Tree, nearest_neighbours, tree_of
 from ..plant.topology import nearest_below
 from ..progress import Work
+from ..threads import side_by_side
 from .ground import CLEARANCE, heights_of
 from .links import Paths, bridges_of, groups_of, links_of, paths_of, rerouted, shadows_of
 from .neighbourhoods import noise_of, spreads_of

@@ -7,11 +7,10 @@ channel is a plain array with no row for an empty voxel.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from ..arrays import Array
-from ..compiled import in_parallel, inlined, integer, kernel
+from ..compiled import inlined, integer, intrinsic, kernel
+from ..threads import in_parallel
 
 MOST_SIDE = 1 << 20
 
@@ -35,9 +34,11 @@ class Bricks(NamedTuple):
     masks: Array
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def ones(_typing: Any, _mask: Any) -> Any:
     """How many bits are set, in one instruction."""
+    from numba import types
+
     return types.int64(types.uint64), lambda _context, builder, _signature, given: builder.ctpop(given[0])
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..colours import srgb_bytes
-from ..compiled import in_parallel, kernel, streamed
+from ..compiled import kernel
 from ..errors import PhytomerError
 from ..picture import Picture
 from ..progress import Progress, Work, finish
 from ..settings import from_mapping, to_mapping
+from ..threads import in_parallel, streamed
 from .camera import Camera, camera_of
 from .casting import ISOSURFACE, POINTS, TRANSFER, Lens, cast, plot_points, project
 from .isosurface import field_of

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import helper, in_parallel, inlined, integer, kernel, streamed
+from ..compiled import helper, inlined, integer, kernel
 from ..progress import Work
+from ..threads import in_parallel, streamed
 from .lattice import ONE, Bricks, lattice_of, lowest_bit, rows_in
 from .skeleton import Grid
 from .sketch import AXIS_AT, COLUMNS, DIAMETER

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, offsets_of, rows_of
-from ..compiled import integer, kernel, streamed
+from ..compiled import integer, kernel
 from ..progress import Work
+from ..threads import streamed
 from .budget import Budget
 from .drawing import Instances, draw
 from .lattice import ONE, Bricks, Lattice, child_of, lattice_of, lowest_bit, ones

@@ -7,9 +7,10 @@ import numpy as np
 
 from .. import colours
 from ..arrays import Array
-from ..compiled import helper, in_parallel, inlined, integer, kernel
+from ..compiled import helper, inlined, integer, kernel
 from ..keyed import uniform
 from ..plant.look import Look
+from ..threads import in_parallel
 from .options import EMPTY, FLOWER, LEAF, WOOD
 from .retrieval import DEPTH, THICK
 from .sketch import DIAMETER, LEAF_AREA, ORNAMENT_AREA, WOOD_SHADE

@@ -1,12 +1,12 @@
-import numba
 import numpy as np
 import pytest
 
+from phytomer.core.compiled import kernel
 from phytomer.core.geometry.solids import open_edges, solid
 from phytomer.core.geometry.surfaces import crossings, encloses, nearest, surface_of
 
 
-@numba.njit
+@kernel
 def ask(surface, point, span):
     point, span = (point[0], point[1], point[2]), (span[0], span[1], span[2])
     return nearest(surface, point, np.inf)[0], crossings(surface, point, span, 10**6), encloses(surface, point)
