@@ -51,7 +51,6 @@ class _Instructions(JITCodeLibrary):  # type: ignore[misc]
         self._final_module.link_in(module)
 
     def finalize(self) -> None:
-        _run_passes(self._final_module, self._codegen._tm, 0)
         self._finalized = True
 
     def _get_module_for_linking(self) -> Any:
@@ -86,16 +85,11 @@ def _instructions_only() -> Iterator[None]:
             JITCPUCodegen._library_class, CPUContext.get_executable = before
 
 
-def _run_passes(module: Any, machine: Any, level: int) -> None:
-    """At level 0, only tidy up: variables go into registers, and straight runs of blocks are joined."""
-    tuning = llvm.create_pipeline_tuning_options(speed_level=level)
+def _optimise(module: Any, machine: Any) -> None:
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_vectorization, tuning.slp_vectorization = True, False
     builder = llvm.create_pass_builder(machine, tuning)
-    if level:
-        passes = builder.getModulePassManager()
-    else:
-        return
-    passes.run(module, builder)
+    builder.getModulePassManager().run(module, builder)
 
 
 def _object_file(module: Any, symbol: str, target: Target) -> bytes:
@@ -106,7 +100,7 @@ def _object_file(module: Any, symbol: str, target: Target) -> bytes:
             each.linkage = "external" if each.name == symbol else "internal"
         elif each.name in _RENAMED:
             each.name = _RENAMED[each.name]
-    _run_passes(module, machine, 3)
+    _optimise(module, machine)
     needed = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}
     if unknown := sorted(name for name in needed - {*C_FUNCTIONS} if not name.startswith("llvm.")):
         raise TypeError(f"a kernel may call only the C library, and this one needs {', '.join(unknown)}")
