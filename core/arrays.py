@@ -1,11 +1,31 @@
-"""Names for the kinds of array that pass between modules."""
+"""Small tools for arrays.
+
+On Windows, NumPy 1 makes integers of 32 bits unless it is told otherwise, and they overflow without a word. So every
+array of integers is given its width. `arange` and `cumsum` do that, and the linter bans NumPy's own.
+"""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[Any]
+
+_WIDEST: dict[str, DTypeLike] = {"b": np.int64, "i": np.int64, "u": np.uint64}
+
+
+def arange(*bounds: Any, dtype: DTypeLike = None) -> Array:
+    """As NumPy's, with integers of 64 bits on every platform."""
+    is_whole = all(isinstance(each, int | np.integer) for each in bounds)
+    numbers: Array = np.arange(*bounds, dtype=dtype or (np.int64 if is_whole else None))
+    return numbers
+
+
+def cumsum(values: ArrayLike, axis: int | None = None, dtype: DTypeLike = None) -> Array:
+    """As NumPy's, with integers of 64 bits on every platform."""
+    values = np.asarray(values)
+    sums: Array = values.cumsum(axis, dtype or _WIDEST.get(values.dtype.kind))
+    return sums
 
 
 def offsets_of(sizes: Array) -> Array:
@@ -17,17 +37,17 @@ def offsets_of(sizes: Array) -> Array:
 
 def owners_of(offsets: Array) -> Array:
     """For each row, the number of the run that holds it."""
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    return np.repeat(arange(len(offsets) - 1), np.diff(offsets))
 
 
 def rows_of(offsets: Array, runs: Array) -> Array:
     """The rows of the chosen runs, one run after another."""
     sizes = offsets[runs + 1] - offsets[runs]
     packed = offsets_of(sizes)
-    rows: Array = np.repeat(offsets[runs] - packed[:-1], sizes) + np.arange(packed[-1])
+    rows: Array = np.repeat(offsets[runs] - packed[:-1], sizes) + arange(packed[-1])
     return rows
 
 
 def even_lots(count: int) -> Array:
     """Numbers from 0 to 1, of which any run is spread evenly: multiples of the golden ratio."""
-    return np.arange(count) * ((5**0.5 - 1) / 2) % 1
+    return arange(count) * ((5**0.5 - 1) / 2) % 1

@@ -22,7 +22,18 @@ import numpy as np
 _SMALL = "--pixels 48 --samples 2"
 
 COMMANDS = {
-    "growth": ["presets", "count oak", "grow oak --age 30 -o oak.blend", "grow birch --age 12 -o birch.npz"],
+    "growth": [
+        "presets",
+        "compile growth",
+        "count oak",
+        "grow oak --age 30 -o oak.blend",
+        "grow birch --age 12 -o birch.npz",
+        "grow apple --age 7 --season spring -o spring.blend",
+        "grow spruce --age 8 -o spruce.blend",
+        "grow palm --age 8 -o palm.blend",
+        "grow sunflower -o sunflower.blend",
+        "grow weeping-willow --age 8 --season bare -o willow.blend",
+    ],
     "lsystems": [
         "lsystem fern -o fern.blend -o fern.npz",
         "lsystem honda-tree -o honda.blend -o honda.csv --derived honda.str",
@@ -134,7 +145,7 @@ def _figures(value: Any, place: str = "") -> Iterator[tuple[str, Any]]:
     """Those of a command's result, but for times and paths."""
     if isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            if key not in ("seconds", "outputs", "table", "contact_sheets"):
+            if key not in ("seconds", "outputs", "table", "contact_sheets", "compiled", "target", "folder"):
                 yield from _figures(item, f"{place}/{key}")
     else:
         yield place, np.array(value)

@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...core.arrays import Array
+from ...core.arrays import Array, arange
 from ...core.asset.model import WIND_SETS, Asset, Level, Material, Part, joined
 from ...core.errors import PhytomerError
 from ...core.motion.bones import FRAME_RATE
@@ -49,10 +49,10 @@ def _mesh(name: str, parts: Sequence[Part], materials: Mapping[Material, Any], d
     mesh.vertices.add(len(whole.position))
     mesh.loops.add(len(corners))
     mesh.polygons.add(len(whole.triangles))
-    mesh.polygons.foreach_set("loop_start", np.arange(0, len(corners), 3, dtype=np.int32))
+    mesh.polygons.foreach_set("loop_start", arange(0, len(corners), 3, dtype=np.int32))
     put(mesh, "position", "FLOAT_VECTOR", "POINT", whole.position)
     put(mesh, ".corner_vert", "INT", "CORNER", corners)
-    put(mesh, "material_index", "INT", "FACE", np.repeat(np.arange(len(parts), dtype=np.int32), counts))
+    put(mesh, "material_index", "INT", "FACE", np.repeat(arange(len(parts), dtype=np.int32), counts))
     mesh.update(calc_edges=True)
     put(mesh, "custom_normal", "FLOAT_VECTOR", "POINT", whole.normal)
     put(mesh, "UVMap", "FLOAT2", "CORNER", whole.uv[corners])
@@ -70,7 +70,7 @@ def _level(name: str, level: Level, materials: Mapping[Material, Any], draft: Dr
         meshes = [
             _mesh(f"{name} {number:05}", each.parts, materials, draft) for number, each in enumerate(level.shoots)
         ]
-        piece = np.repeat(np.arange(len(meshes)), [len(each.matrices) for each in level.shoots])
+        piece = np.repeat(arange(len(meshes)), [len(each.matrices) for each in level.shoots])
         group = instancer_of(name, meshes, piece, np.vstack([each.matrices for each in level.shoots]), draft)
         target.modifiers.new("Substructures", "NODES").node_group = group
     return target

@@ -42,7 +42,7 @@ def new_stand(
     if ground:
         fill_surface(data, from_polygons(ground.moved(-zero), 0), materials[:1])
     target = draft.add(bpy.data.objects.new(name, data))
-    meshed = PlantMesh([pieces[0], *pieces], np.ones(len(ages), int), ages, shown.variant + 1, matrices)
+    meshed = PlantMesh([pieces[0], *pieces], np.ones(len(ages), np.int64), ages, shown.variant + 1, matrices)
     target.modifiers.new("Trees", "NODES").node_group = new_instancer(name, meshed, materials, draft)
     return target
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import inlined, integer, kernel
 from ..geometry.vectors import Vector, cross, dot, step
 from ..progress import Work
@@ -144,7 +144,7 @@ def baking(soup: Soup, clumps: Clumps, internode: Array, side: int, name: str) -
     matrices[:, :2, 3] += corner
     runs, canvas = np.column_stack([clumps.offsets[clump], clumps.offsets[clump + 1]]), Canvas(side, side)
     views = Views(clumps.rows, sides, runs, (1 << k).astype(np.uint8), matrices, windows)
-    chunks = [range(each[0], each[-1] + 1) for each in np.array_split(np.arange(len(cards)), min(16, len(cards)))]
+    chunks = [range(each[0], each[-1] + 1) for each in np.array_split(arange(len(cards)), min(16, len(cards)))]
     yield from streamed("Baking cards", functools.partial(canvas.draw_views, soup.corners, views), chunks)
     fill, half = sums[:, _COLOUR:] / sums[:, _AREA, None], (side + 1) // 2
     maps = (
@@ -158,7 +158,7 @@ def baking(soup: Soup, clumps: Clumps, internode: Array, side: int, name: str) -
     return [
         Part(
             Material(name, Texture(maps[0]), Texture(maps[1]), 0.7, True),
-            (4 * np.arange(len(cards))[:, None] + (0, 1, 2, 0, 2, 3)).reshape(-1, 3).astype(np.int32),
+            (4 * arange(len(cards))[:, None] + (0, 1, 2, 0, 2, 3)).reshape(-1, 3).astype(np.int32),
             position.reshape(-1, 3).astype(np.float32),
             np.repeat(frames[:, 2], 4, axis=0).astype(np.float32),
             uv.astype(np.float32),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, cumsum, offsets_of
 from ..compiled import integer, kernel, real
 from ..geometry.nearest import DEEPEST, Tree, squared_distance, squared_gap, tree_of
 from ..geometry.vectors import vector_at
@@ -100,7 +100,7 @@ def _labels(points: Array, weight: Array, count: int) -> Array:
     centres = points[np.argsort(lots)[:count]]
     for _ in range(_ROUNDS):
         label = nearest_of(centres, points)
-        label = (np.cumsum(np.bincount(label) > 0) - 1)[label]
+        label = (cumsum(np.bincount(label) > 0) - 1)[label]
         centres = _means(label, points, weight)
     return label
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..errors import TooBigError
 from ..geometry.rotations import quaternions_of
 from ..motion.bones import ANIMATION, FRAME_RATE, Bones
@@ -101,7 +101,7 @@ class _Document:
 
     def _skin(self, bones: Bones, name: str) -> tuple[int, int]:
         """The skin, and the node of its root."""
-        joints = len(self.lists.get("nodes", ())) + np.arange(len(bones.parent))
+        joints = len(self.lists.get("nodes", ())) + arange(len(bones.parent))
         for number, (label, offset) in enumerate(zip(bones.names, _upright(bones.offsets).tolist(), strict=True)):
             self.add(
                 "nodes", {"name": label, "translation": offset, "children": joints[bones.parent == number].tolist()}
@@ -109,7 +109,7 @@ class _Document:
         inverses = np.tile(np.eye(4), (len(joints), 1, 1))
         inverses[:, 3, :3] = -_upright(bones.head)
         if len(bones.turns):
-            times = self._accessor(np.arange(len(bones.turns)) / FRAME_RATE, is_bounded=True)
+            times = self._accessor(arange(len(bones.turns)) / FRAME_RATE, is_bounded=True)
             turns = (self._accessor(each @ Y_UP.T) for each in bones.turns.transpose(1, 0, 2))
             channels = [
                 {"sampler": at, "target": {"node": node, "path": "rotation"}} for at, node in enumerate(joints.tolist())

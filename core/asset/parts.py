@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, cumsum
 from ..colours import SHADES, shaded
 from ..compiled import integer, kernel
 from ..geometry.ears import ears_of
@@ -112,7 +112,7 @@ def parts_of(mesh: Mesh, internode: Array, looseness: Array, palette: Palette) -
         _normals(mesh.position, mesh.corner_vertex[corners]),
         np.minimum(mesh.material, len(palette.kinds) - 1),
     )
-    girth = np.diff(np.append(0, np.cumsum(mesh.radius[mesh.corner_vertex], dtype=np.float64))[offsets]) / (sizes + 2)
+    girth = np.diff(np.append(0, cumsum(mesh.radius[mesh.corner_vertex], dtype=np.float64))[offsets]) / (sizes + 2)
     is_twig = girth < palette.plant.look.bark.twig_radius
     keys = np.repeat(2 * slots + (is_twig & (np.array(palette.kinds) == "bark")[slots]), sizes)
     parts = []

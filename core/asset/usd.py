@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pxr import Gf, Sdf, Usd, UsdGeom, UsdShade, UsdSkel, UsdUtils, Vt
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..errors import PhytomerError
 from ..formats.staging import companions_of
 from ..geometry.rotations import quaternions_of
@@ -84,7 +84,7 @@ def _mesh(stage: Any, path: str, parts: Sequence[Part], materials: Mapping[Mater
     )
     binding.Bind(materials[parts[0].material])
     for part, first, end in zip(parts, offsets, offsets[1:], strict=False):
-        subset = binding.CreateMaterialBindSubset(part.material.name, _integers(np.arange(first, end)))
+        subset = binding.CreateMaterialBindSubset(part.material.name, _integers(arange(first, end)))
         UsdShade.MaterialBindingAPI.Apply(subset.GetPrim()).Bind(materials[part.material])
     if whole.bones is not None and whole.weight is not None:
         skin, weights = UsdSkel.BindingAPI.Apply(mesh.GetPrim()), np.column_stack([whole.weight, 1 - whole.weight])
@@ -107,7 +107,7 @@ def _level(stage: Any, path: str, level: Level, materials: Mapping[Material, Any
         _mesh(stage, f"{prototype}/shoot{number}", shoot.parts, materials)
         instancer.CreatePrototypesRel().AddTarget(prototype)
     counts = [len(each.matrices) for each in level.shoots]
-    instancer.CreateProtoIndicesAttr(_integers(np.repeat(np.arange(len(counts)), counts)))
+    instancer.CreateProtoIndicesAttr(_integers(np.repeat(arange(len(counts)), counts)))
     instancer.CreatePositionsAttr(_vectors(matrices[:, :3, 3]))
     instancer.CreateOrientationsAttr(Vt.QuathArray.FromNumpy(quaternions_of(matrices[:, :3, :3]).astype(np.float16)))
 

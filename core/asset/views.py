@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..colours import linear, srgb_bytes
 from ..plant.graph import Plant
 from ..progress import Work
@@ -14,7 +14,7 @@ from .model import Part
 from .raster import Canvas
 from .whole import Soup, soup_of, whole_of
 
-_AZIMUTHS = 10 + 22.5 * np.arange(8)  # degrees; those behind are mirror images
+_AZIMUTHS = 10 + 22.5 * arange(8)  # degrees; those behind are mirror images
 _PIXELS, _SAMPLES = 256, 4
 _MOST_PREVIEWED = 3_000_000
 _SUN = (-50.0, 42.0)
@@ -81,7 +81,11 @@ def _sunlit(soup: Soup, points: Array, box: Array, pixels: int) -> Array:
         matrix := _looking(_frame(*_SUN), box.mean(axis=0), float(np.linalg.norm(np.ptp(box, axis=0))), pixels),
     )
     x, y, near = (points @ matrix[:, :3].T + matrix[:, 3]).T
-    taps = (canvas.near[(y + j).astype(int) % pixels, (x + i).astype(int) % pixels] for i in (-1, 1) for j in (-1, 1))
+    taps = (
+        canvas.near[(y + j).astype(np.int64) % pixels, (x + i).astype(np.int64) % pixels]
+        for i in (-1, 1)
+        for j in (-1, 1)
+    )
     return np.asarray(sum(np.exp(np.minimum(near + 4 - each, 0) * (25 / pixels)) for each in taps) / 4)
 
 

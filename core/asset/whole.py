@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..compiled import integer, kernel
 from ..errors import PhytomerError, TooBigError
 from ..mesh.meshing import MOST_VERTICES, meshing
@@ -89,7 +89,7 @@ def _placed(part: Part, copies: Array, skeleton: Skeleton) -> Part:
     turns = np.ascontiguousarray(matrices[:, :3, :3].transpose(0, 2, 1))
     return Part(
         part.material,
-        (part.triangles + np.arange(count, dtype=np.int32)[:, None, None] * len(part.position)).reshape(-1, 3),
+        (part.triangles + arange(count, dtype=np.int32)[:, None, None] * len(part.position)).reshape(-1, 3),
         (part.position @ turns + matrices[:, None, :3, 3]).reshape(-1, 3),
         (part.normal @ turns).reshape(-1, 3),
         np.tile(part.uv, (count, 1)),

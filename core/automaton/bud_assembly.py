@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, cumsum
 from ..compiled import integer, kernel
 from ..geometry.vectors import ORIGIN, frame_at, put_frame, step, vector_at
 from ..plant.columns import Internodes, Organs, blank, pick
@@ -114,7 +114,7 @@ def assemble_buds(
         blank(Internodes, len(kept)),
         blank(Organs, organs + np.count_nonzero(is_kept[growth.buds["metamer"]] & (growth.buds["until"] < growth.age))),
     )
-    new_row = np.append(np.where(is_kept, np.cumsum(is_kept) - 1, -1), -1)
+    new_row = np.append(np.where(is_kept, cumsum(is_kept) - 1, -1), -1)
     out[0].parent[:] = new_row[growth.parent[kept]]
     reach = np.zeros(len(is_kept))
     _measure_reach(growth.parent, kept, sizes.length, reach)

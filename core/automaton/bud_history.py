@@ -1,8 +1,10 @@
 """A plant's past, read from the bud engine's rows: one pass over the metamers for each cycle."""
 
+import math
+
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import kernel
 from .buds import Growth
 from .program import Program
@@ -25,7 +27,7 @@ class BudHistory:
     def __init__(self, growth: Growth) -> None:
         self._growth, self.metamers, self.age = growth, growth.metamers, growth.age
         self._until = growth.axes["until"][growth.axis]
-        self._born = np.searchsorted(growth.metamers["birth"], np.arange(growth.age + 1), "right")
+        self._born = np.searchsorted(growth.metamers["birth"], arange(growth.age + 1), "right")
 
     def _above(self, foliage: Foliage, cycle: int) -> Array:
         above = np.zeros(self._born[cycle])
@@ -37,8 +39,8 @@ class BudHistory:
         shape, metamers = (self.age + 1, ages, self.age + 1), self.metamers
         cells = np.ravel_multi_index((self._until, metamers["physiological_age"], metamers["birth"]), shape)
         kinds = (np.ones(len(cells)), metamers["leaves"], metamers["fruits"])
-        by_last_cycle = np.stack([np.bincount(cells, kind, int(np.prod(shape))).reshape(shape) for kind in kinds], 1)
-        census: Array = np.cumsum(by_last_cycle[::-1], axis=0)[::-1]
+        by_last_cycle = np.stack([np.bincount(cells, kind, math.prod(shape)).reshape(shape) for kind in kinds], 1)
+        census: Array = cumsum(by_last_cycle[::-1], axis=0)[::-1]
         return census
 
     def organ_counts(self, program: Program) -> dict[str, Array]:
@@ -50,9 +52,7 @@ class BudHistory:
             ("fruit_count", self.metamers["fruits"], program.fruit["lifespan"][0]),
         ):
             gone = np.minimum(self._until + 1, birth + lifespan)
-            counts[name] = np.cumsum(np.bincount(birth, each, self.age + 2) - np.bincount(gone, each, self.age + 2))[
-                1:-1
-            ]
+            counts[name] = cumsum(np.bincount(birth, each, self.age + 2) - np.bincount(gone, each, self.age + 2))[1:-1]
         return counts
 
     def weigh(self, foliage: Foliage, weights: Array) -> Array:

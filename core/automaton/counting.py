@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from .equation import solve
 from .program import Program, compile_species, has_random_counts
 from .request import Request
@@ -48,7 +48,7 @@ def _from_library(species: Species, age: int, seed: int) -> list[int]:
     program = compile_species(species, age)
     library = develop(program, age, seed)
     copies = [1] + [0] * (len(library.axes) - 1)
-    bearers = np.repeat(np.arange(len(copies)), np.diff(library.bud_offsets))
+    bearers = np.repeat(arange(len(copies)), np.diff(library.bud_offsets))
     kept = library.buds["until"] == age
     for bearer, borne in zip(bearers[kept].tolist(), library.buds["axis"][kept].tolist(), strict=True):
         copies[borne] += copies[bearer]
@@ -56,6 +56,6 @@ def _from_library(species: Species, age: int, seed: int) -> list[int]:
         np.diff(library.metamer_offsets) * (library.axes["physiological_age"] == p) for p in range(len(species.axis))
     ]
     for organs in organs_kept(program, library.metamers, age):
-        own.append(np.diff(np.concatenate([[0], np.cumsum(organs, dtype=np.int64)])[library.metamer_offsets]))
+        own.append(np.diff(np.concatenate([[0], cumsum(organs, dtype=np.int64)])[library.metamer_offsets]))
     exact = np.array(copies, object)
     return [int(exact[each > 0].dot(each[each > 0].astype(object))) for each in own]

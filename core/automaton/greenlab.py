@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from .species import Biomass, Expansion, Species
 
 INTERNODES, LEAVES, FRUITS = range(3)
@@ -29,7 +29,7 @@ class Allocation:
 
 def beta_law(expansion: Expansion) -> Array:
     """The sink of an organ in each cycle of its expansion, scaled so that the largest is 1."""
-    x = (np.arange(expansion.cycles) + 0.5) / expansion.cycles
+    x = (arange(expansion.cycles) + 0.5) / expansion.cycles
     law: Array = x ** (expansion.a - 1) * (1 - x) ** (expansion.b - 1)
     return law / float(law.max())
 
@@ -102,7 +102,7 @@ def allocate(species: Species, census: Array) -> Allocation:
     made = leaves_at_work = 0.0
     for cycle in range(1, age + 1):
         account = pool.share(cycle, census[cycle], made, leaves_at_work)
-        births = np.arange(max(1, cycle + 1 - leaf_area.shape[2]), cycle + 1)
+        births = arange(max(1, cycle + 1 - leaf_area.shape[2]), cycle + 1)
         leaf_area[:, births, cycle - births] = pool.mass[LEAVES][:, births] / biomass.leaf_mass
         at_work = slice(max(1, cycle + 1 - working), cycle + 1)
         leaves, areas = census[cycle, LEAVES, :, at_work], pool.mass[LEAVES, :, at_work] / biomass.leaf_mass

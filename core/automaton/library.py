@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import helper, integer, kernel
 from ..errors import TooBigError
 from ..keyed import Key, uniform
@@ -98,7 +98,7 @@ def _develop(program: Program, seed: int, library: Library, queue: _Queue, order
 def develop(program: Program, age: int, seed: int) -> Library:
     """Draw the history of every substructure that a plant has, or has had."""
     orders = np.where(program.axes["reiterations"] == NEVER, 1, program.axes["reiterations"] + 1)
-    shelves = np.concatenate([[0], np.cumsum(orders * program.axes["samples"])]).astype(np.int64)
+    shelves = np.concatenate([[0], cumsum(orders * program.axes["samples"])]).astype(np.int64)
     for rows in _ROWS_TO_TRY:
         offsets = np.zeros((2, rows + 2), np.int64)
         axes, metamers, buds = np.empty(rows + 1, APEX_STATE), np.empty(rows, METAMER), np.empty(rows, BUD)
@@ -109,7 +109,7 @@ def develop(program: Program, age: int, seed: int) -> Library:
         if count > 0:
             made, broken = offsets[:, count]
             rank = np.empty(count, np.int32)
-            rank[order[:count]] = np.arange(count)
+            rank[order[:count]] = arange(count)
             buds["axis"][:broken] = rank[buds["axis"][:broken]]
             ends = offsets[:, : count + 1].copy()
             return Library(axes.take(order[:count]), metamers[:made], ends[0], buds[:broken], ends[1], age)
@@ -134,7 +134,7 @@ def organ_counts(library: Library) -> tuple[float, float]:
     copies = np.zeros((len(library.axes), 2))
     copies[0] = 1
     _tally(library, copies)
-    organs = np.concatenate([[0], np.cumsum(1 + library.metamers["leaves"] + library.metamers["fruits"], dtype=float)])
+    organs = np.concatenate([[0], cumsum(1 + library.metamers["leaves"] + library.metamers["fruits"], dtype=float)])
     sizes = np.column_stack([np.diff(library.metamer_offsets), np.diff(organs[library.metamer_offsets])])
     with np.errstate(over="ignore"):
         ever, now = (np.where(sizes > 0, copies, 0) * sizes).sum(axis=0)

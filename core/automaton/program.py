@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..settings import Table, settings_of
 from .chains import reachable
 from .species import MOST_AXES, MOST_NODE_CYCLES, Axis, Species
@@ -79,7 +79,7 @@ def _descent(species: Species) -> list[set[int]]:
 
 
 def _vigour(species: Species, age: int) -> Array:
-    vigour, cycles = species.vigour, np.arange(age + 1.0)
+    vigour, cycles = species.vigour, arange(age + 1.0)
     rising = np.minimum(1.0, (cycles + 1) / (vigour.establishment + 1))
     falling = 1 / (1 + (cycles / vigour.half_age) ** 3) if vigour.half_age else 1.0
     share: Array = rising * (vigour.floor + (1 - vigour.floor) * falling)
@@ -95,7 +95,7 @@ class _Chains:
     def add(self, row: Sequence[float]) -> int:
         """The number of a new row, or 0 if it was left out."""
         if row:
-            totals = np.cumsum(row)
+            totals = cumsum(row)
             self.rows.append(np.append(totals / totals[-1], np.ones(MOST_AXES + 1 - len(row))))
         return len(self.rows) - 1 if row else 0
 
@@ -120,7 +120,7 @@ def compile_species(species: Species, age: int) -> Program:
         holds = [test(axis, species) for axis in axes]
         return [any(holds[each] for each in (own, *later)) for own, later in enumerate(descent)]
 
-    ends = np.cumsum([len(axis.metamers) for axis in axes]).tolist()
+    ends = cumsum([len(axis.metamers) for axis in axes]).tolist()
     varies = zip(axes, inherited(_varies), strict=True)
     axis_records = _records(
         axes,

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import helper
 from ..geometry.leaves import leaf_of
 from ..geometry.organs import fruit_volume
@@ -73,7 +73,7 @@ def size_organs(species: Species, program: Program, history: History) -> tuple[S
 def _rings(program: Program, cohort: Array, even: Array, piped: Array) -> Array:
     """The section of each metamer's rings: what it gains `even`ly in each cycle, and what is `piped` to it in all."""
     shares = program.axes["ring_share"][:, None]
-    since_birth = np.cumsum(even[::-1])[::-1]
+    since_birth = cumsum(even[::-1])[::-1]
     sections: Array = piped * np.repeat(shares, len(even)).take(cohort) + (shares * since_birth).take(cohort)
     return sections
 
@@ -94,7 +94,7 @@ def full_leaf_lengths(program: Program) -> Array:
 
 def _direct(species: Species, program: Program, history: History, cohort: Array) -> Sizes:
     axes, cycles = program.axes[:, None], np.ones(history.age + 1)
-    elongated = np.minimum(1, (history.age + 1 - np.arange(history.age + 1)) / axes["elongation"])
+    elongated = np.minimum(1, (history.age + 1 - arange(history.age + 1)) / axes["elongation"])
     length = (full_lengths(program) * elongated).take(cohort) * history.metamers["stretch"]
     leaf_length = full_leaf_lengths(program)
     leaf_area = leaf_of(species.leaf).area * leaf_length**2

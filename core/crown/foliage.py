@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, cumsum, offsets_of
 from ..errors import PhytomerError, TooBigError, amount
 from ..geometry.leaves import leaf_of
 from ..geometry.polygons import Polygons
@@ -31,7 +31,7 @@ def _rotations(angles: str, count: int, random: np.random.Generator) -> Array:
     lots, bearing, spin = random.random((3, count)) * [[1], [2 * np.pi], [2 * np.pi]]
     slope = np.full(count, np.pi / 2 * (angles == "vertical"))
     if angles in _DENSITIES:
-        shares = np.append(0, np.cumsum(_DENSITIES[angles][1:] + _DENSITIES[angles][:-1]))
+        shares = np.append(0, cumsum(_DENSITIES[angles][1:] + _DENSITIES[angles][:-1]))
         slope = np.interp(lots, shares / shares[-1], _SLOPES)
     level = np.column_stack([-np.sin(bearing), np.cos(bearing), np.zeros(count)])
     face = np.column_stack([np.sin(slope) * np.cos(bearing), np.sin(slope) * np.sin(bearing), np.cos(slope)])
@@ -65,7 +65,7 @@ def scattered(hull: Polygons | None, layers: Sequence[Layer], asked: Foliage, le
     if hull is not None:
         around = np.array([hull.points.min(axis=0), hull.points.max(axis=0)])
         boxes = [np.column_stack([around[:, :2], box[:, 2]]) for box in boxes] or [around]
-    shares, count = np.cumsum([0, *([each.share for each in layers] or [1])]), asked.count
+    shares, count = cumsum([0, *([each.share for each in layers] or [1])]), asked.count
     if asked.density:
         room = sum(
             np.ptp(box, axis=0).prod()
@@ -85,7 +85,7 @@ def scattered(hull: Polygons | None, layers: Sequence[Layer], asked: Foliage, le
     if count > MOST_LEAVES:
         raise TooBigError(f"it would have {amount(count)} leaves, of at most {MOST_LEAVES:,}; lower the 'density'")
     counts, angles = (
-        np.diff(np.rint(count * shares / shares[-1]).astype(int)),
+        np.diff(np.rint(count * shares / shares[-1]).astype(np.int64)),
         [each.angles for each in layers] or ["same"],
     )
     centres = np.vstack([_places(hull, box, size, random) for box, size in zip(boxes, counts, strict=True)])
@@ -129,7 +129,7 @@ def fractal_foliage(transforms: Sequence[Transform], depth: int = 4, leaf: Leaf 
     rotation, none = np.tile([_rotation(each.turn) for each in transforms], (len(inner), 1, 1)), np.zeros(len(position))
     placements = Placements(np.concatenate([none[:0], *children]), none - 1, none, none, position, rotation)
     level = np.tile([[-1.0, 0, 0], [0, 0, 1], [0, 1, 0]], (len(tips), 1, 1))
-    is_tip, ages = np.arange(firsts) >= len(inner), np.repeat(depth - np.arange(depth + 1), list(map(len, sizes)))
+    is_tip, ages = arange(firsts) >= len(inner), np.repeat(depth - arange(depth + 1), list(map(len, sizes)))
     kinds = Substructures(
         np.ones(firsts), ages, np.zeros(firsts), offsets_of(is_tip)[1:], offsets_of(count * ~is_tip)[1:]
     )

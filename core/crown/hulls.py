@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import kernel
 from ..errors import PhytomerError
 from ..geometry.polygons import Polygons, points_of
@@ -43,7 +43,7 @@ def _solid(grid: Array) -> Polygons:
 
 def asymmetric_rings(radii: Array, heights: Array, ends: Array, shapes: Array, sides: int, stacks: int) -> Array:
     """The points of many hulls, by equations 1 and 2. `ends` and `shapes` are those of the bottom and the top."""
-    turns = np.arange(sides) * 2 * np.pi / sides
+    turns = arange(sides) * 2 * np.pi / sides
     cosine, sine = np.cos(turns), np.sin(turns)
     across, along = np.where(cosine >= 0, 0, 2), np.where(sine >= 0, 1, 3)
     rim = np.stack(
@@ -55,7 +55,7 @@ def asymmetric_rings(radii: Array, heights: Array, ends: Array, shapes: Array, s
         axis=2,
     )
     steps = np.linspace(-1, 1, 2 * (stacks // 2) + 1)
-    half, rise = (steps > 0).astype(int), np.sin(np.abs(steps) * np.pi / 2) ** 2
+    half, rise = (steps > 0).astype(np.int64), np.sin(np.abs(steps) * np.pi / 2) ** 2
     power, pole = 1 / shapes[:, half, None], ends[:, half, None]
     out, up = np.maximum(0, 1 - rise[:, None] - 1e-15) ** power, rise[:, None] ** power
     return np.asarray(pole + np.stack([out, out, 1 - up], axis=3) * (rim[:, None] - pole))
@@ -89,7 +89,7 @@ def _outline(profile: Profile, name: str, fewest: int) -> Array:
 
 def _evenly(line: Array, count: int) -> Array:
     """So many points along a line, from end to end."""
-    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
+    along = np.append(0, cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
     return np.column_stack([np.interp(np.linspace(0, along[-1], count), along, each) for each in line.T])
 
 
@@ -171,7 +171,7 @@ def skinned_hull(
             found[key] = np.column_stack([np.maximum(0, line[:, 0] * (1 - 2 * side)), line[:, 1]])
     lines = np.array([found[key] for key in sorted(found)])
     lines[:, [0, -1]] = lines[:, [0, -1]].mean(axis=0) * (0, 1)
-    turns = np.arange(checked_count(sides, "sides", 3)) * 2 * np.pi / sides
+    turns = arange(checked_count(sides, "sides", 3)) * 2 * np.pi / sides
     radius, height = _around(np.radians(sorted(found)), lines.reshape(len(lines), -1), turns).reshape(sides, -1, 2).T
     return _solid(
         np.stack([np.maximum(radius, 0) * np.cos(turns), np.maximum(radius, 0) * np.sin(turns), height], axis=2)

@@ -4,8 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
-
+from ..arrays import arange
 from ..errors import PhytomerError
 from ..plant.graph import Plant
 from .plot import Chart, charts_svg
@@ -37,7 +36,7 @@ def _write_plot(plant: Plant, path: Path) -> None:
         title: {name.replace("_", " "): plant.cycles[name] for name in names if name in plant.cycles}
         for title, names in _CHARTS.items()
     }
-    cycles = np.arange(1, 1 + len(next(iter(plant.cycles.values()))))
+    cycles = arange(1, 1 + len(next(iter(plant.cycles.values()))))
     drawn = [Chart(title, "Cycle", cycles, lines) for title, lines in charts.items() if lines]
     path.write_text(charts_svg(plant.name, drawn), encoding="utf-8")
 

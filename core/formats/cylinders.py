@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import arange
 from ..errors import PhytomerError
 from .tables import NumberTable, parse_table
 
@@ -58,7 +59,7 @@ def tree_qsm_table(path: Path, text: str) -> NumberTable:
     )
     # TreeQSM counts from 1, and PyTLidar from 0.
     base = int(columns["parent"].min() >= 0)
-    own, parent = np.arange(len(way)), columns["parent"] - base
+    own, parent = arange(len(way)), columns["parent"] - base
     succeeds = columns["extension"][np.clip(parent, 0, len(way) - 1).astype(np.int64)] - base == own
     ends = {f"{axis}1": columns[f"{axis}0"] + columns["length"] * way[:, k] for k, axis in enumerate("xyz")}
     more = {"id": own, "parent": parent, "r0": columns["radius"], "r1": columns["radius"], "succeeds": succeeds * 1.0}

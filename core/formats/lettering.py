@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 
 # After each letter come its seven rows of bits, each as one digit of base 32.
 _GLYPHS = """
@@ -21,6 +21,6 @@ def lettered(text: str, width: int) -> Array:
     if len(shown) > room:
         shown = f"{shown[: room // 2 - 2]}..{shown[room // 2 - room :]}"
     rows = np.array([[int(digit, 32) for digit in _ROWS.get(letter, _ROWS["?"])] for letter in shown or " "])
-    ink = (rows.T[:, :, None] >> np.arange(_ADVANCE)[::-1] & 1).reshape(7, -1).astype(np.bool_)
+    ink = (rows.T[:, :, None] >> arange(_ADVANCE)[::-1] & 1).reshape(7, -1).astype(np.bool_)
     spare = width - ink.shape[1]
     return np.pad(ink, ((0, 0), (spare // 2, spare - spare // 2)))

@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 
 _WIDTH, _HEIGHT, _COLUMNS = 460, 250, 2
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 122, 30, 34
@@ -31,7 +31,7 @@ def _ticks(least: float, most: float) -> Array:
     power = 10.0 ** math.floor(math.log10(rough))
     step = power * next(factor for factor in (1, 2, 5, 10) if factor * power >= rough * (1 - 1e-9))
     first = math.floor(least / step + 1e-9)
-    return np.arange(first, max(first + 1, math.ceil(most / step - 1e-9)) + 1) * step
+    return arange(first, max(first + 1, math.ceil(most / step - 1e-9)) + 1) * step
 
 
 def _label(value: float) -> str:
@@ -42,7 +42,7 @@ class _Scale:
     def __init__(self, values: Array, is_logarithmic: bool, from_zero: bool) -> None:
         self._is_logarithmic = is_logarithmic
         if is_logarithmic:
-            self.ticks = 10.0 ** np.arange(math.floor(np.log10(values.min())), math.floor(np.log10(values.max())) + 2)
+            self.ticks = 10.0 ** arange(math.floor(np.log10(values.min())), math.floor(np.log10(values.max())) + 2)
         else:
             self.ticks = _ticks(min(0, values.min()) if from_zero else values.min(), values.max())
 

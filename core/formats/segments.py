@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..plant.columns import Internodes
 from ..plant.expansion import expand
 from ..plant.graph import Plant, flat_plant
@@ -29,7 +29,7 @@ def write_segments(plant: Plant, path: Path) -> None:
     survey = SURVEY * all(each.survey for each in (plant, *plant.neighbours))
     for number, each in enumerate((plant, *plant.neighbours), 1):
         wood, first = expand(each).internodes, sum(len(part[0]) for part in parts)
-        ids = first + np.arange(len(wood.parent)), np.where(wood.parent < 0, -1, wood.parent + first)
+        ids = first + arange(len(wood.parent)), np.where(wood.parent < 0, -1, wood.parent + first)
         reals = (*each.in_site(wood.start).T, *each.in_site(wood.end).T, wood.start_radius, wood.end_radius)
         labels = (
             wood.order,
@@ -61,8 +61,8 @@ def _parents(table: NumberTable) -> Array:
 
 def _parents_first(table: NumberTable, parent: Array) -> Array:
     """An order of the rows in which parents come before children: the file's own, if it will do."""
-    if np.all(parent < np.arange(len(parent))):
-        return np.arange(len(parent))
+    if np.all(parent < arange(len(parent))):
+        return arange(len(parent))
     depth, ancestor = np.append(parent >= 0, 0), np.append(parent, -1)
     for _ in range(len(parent).bit_length()):
         depth, ancestor = depth + depth[ancestor], ancestor[ancestor]

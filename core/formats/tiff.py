@@ -1,5 +1,6 @@
 """The first channel of a TIFF image, and where a GeoTIFF lies."""
 
+import math
 import struct
 import zlib
 from pathlib import Path
@@ -68,7 +69,7 @@ def _tags(data: bytes, order: str) -> dict[int, Array]:
 def _block(
     packed: bytes, shape: tuple[int, int, int], unit: np.dtype[np.generic], compression: int, predictor: int
 ) -> Array:
-    size = int(np.prod(shape)) * unit.itemsize
+    size = math.prod(shape) * unit.itemsize
     if compression == _LZW:
         raw = np.empty(size, np.uint8)
         raw = raw[: _unpack_lzw(np.frombuffer(packed, np.uint8), np.zeros((4096, 2), np.int64), raw)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import helper, integer, kernel
 from ..errors import PhytomerError
 from .polygons import Polygons, points_of, polygons
@@ -117,7 +117,7 @@ def hull_faces(points: Array) -> Array | None:
     if np.abs(heights).max() < _FLAT * max(float(np.linalg.norm(across[c])), _FLAT * 1e3):
         return None
     b, c = (c, b) if heights.max() > -heights.min() else (b, c)
-    room, rest = 6 * len(points), np.setdiff1d(np.arange(len(points)), [a, b, c], True)
+    room, rest = 6 * len(points), np.setdiff1d(arange(len(points)), [a, b, c], True)
     order = np.append(rest, [a, b, c])
     faces = _Faces(
         np.empty((room, 3), np.int64),
@@ -126,7 +126,7 @@ def hull_faces(points: Array) -> Array | None:
         *np.empty((2, room), np.int64),
     )
     chain = np.empty(len(order), np.int64)
-    count = _wrap(moved[order], np.arange(len(rest), len(order)), faces, chain, np.empty((5, room), np.int64))
+    count = _wrap(moved[order], arange(len(rest), len(order)), faces, chain, np.empty((5, room), np.int64))
     return np.asarray(order[faces.corners[:count][faces.outside[:count] != _FREE]])
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..plant.look import Leaf
 from .polygons import Polygons, group, polygons
 from .splines import nurbs_curve
@@ -45,7 +45,7 @@ def _margin(shape: str, detail: int) -> Array:
 def _joints(margin: Array, pieces: int) -> list[int]:
     """The points of the margin from which the blade is divided, so that it can curl. Sinuses serve best."""
     along, joints = margin[:, 0], [-1]
-    for share in np.arange(1, pieces) / pieces:
+    for share in arange(1, pieces) / pieces:
         best = int(np.argmin(np.abs(along - share) + 0.15 * margin[:, 1]))
         if best > joints[-1] and along[best] > (along[joints[-1]] if len(joints) > 1 else 0):
             joints.append(best)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import helper, inlined, integer, kernel
 from ..threads import in_parallel, side_by_side
 from .vectors import Vector, vector_at
@@ -70,7 +70,7 @@ def tree_of(points: Array, leaf: int = _LEAF) -> tuple[Tree, Array]:
     nodes = (2 << (max(0, len(points) - 1) // leaf).bit_length()) - 1
     tree, order = (
         Tree(np.array(points, np.float64, order="C"), np.empty((nodes, 2), np.int64), np.empty((nodes, 6))),
-        np.arange(len(points)),
+        arange(len(points)),
     )
     tree.runs[0] = 0, len(points)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, offsets_of, owners_of
+from ..arrays import Array, arange, offsets_of, owners_of
 from ..errors import PhytomerError
 
 
@@ -61,7 +61,7 @@ class Polygons:
         moved = dataclasses.replace(self, points=self.points @ matrix.T)
         if np.linalg.det(matrix) >= 0:
             return moved
-        backward = (self.offsets[:-1] + self.offsets[1:] - 1)[owners_of(self.offsets)] - np.arange(len(self.corners))
+        backward = (self.offsets[:-1] + self.offsets[1:] - 1)[owners_of(self.offsets)] - arange(len(self.corners))
         return dataclasses.replace(moved, corners=self.corners[backward], uv=self.uv[backward])
 
     def tapered(self, base: float, top: float) -> "Polygons":
@@ -87,7 +87,7 @@ class Polygons:
     @property
     def following(self) -> Array:
         """For each corner, the next one round its face."""
-        following = np.arange(1, len(self.corners) + 1)
+        following = arange(1, len(self.corners) + 1)
         following[self.offsets[1:] - 1] = self.offsets[:-1]
         return following
 
@@ -120,7 +120,7 @@ class Polygons:
             ears_of(self.points, self.corners, self.offsets).ravel(),
             np.repeat(self.part, np.diff(self.offsets) - 2),
         )
-        return Polygons(self.points, self.corners[own], np.arange(0, len(own) + 1, 3), self.uv[own], part, self.colours)
+        return Polygons(self.points, self.corners[own], arange(0, len(own) + 1, 3), self.uv[own], part, self.colours)
 
     @property
     def triangles(self) -> Array:

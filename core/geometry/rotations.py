@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 
 
 def quaternions_of(matrices: Array) -> Array:
@@ -11,5 +11,5 @@ def quaternions_of(matrices: Array) -> Array:
     outer = np.empty((len(matrices), 4, 4))
     outer[:, :3, :3], outer[:, 3, 3] = matrices + turned + (1 - trace)[:, None, None] * np.eye(3), 1 + trace
     outer[:, 3, :3] = outer[:, :3, 3] = (matrices - turned)[:, (2, 0, 1), (1, 2, 0)]
-    rows = outer[np.arange(len(outer)), np.argmax(outer.diagonal(axis1=1, axis2=2), axis=1)]
+    rows = outer[arange(len(outer)), np.argmax(outer.diagonal(axis1=1, axis2=2), axis=1)]
     return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from .sweeps import cylinder, extrusion, frustum, sphere
 
 
 def scattered_on(triangles: Array, count: int) -> Array:
     """So many points spread evenly over some triangles, the same ones every time."""
     sides, random = triangles[:, 1:] - triangles[:, :1], np.random.default_rng(0)
-    areas = np.cumsum(np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1))
-    rows, shares = np.searchsorted(areas, (np.arange(count) + 0.5) * areas[-1] / count), random.random((count, 2))
+    areas = cumsum(np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1))
+    rows, shares = np.searchsorted(areas, (arange(count) + 0.5) * areas[-1] / count), random.random((count, 2))
     shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
     return np.asarray(triangles[rows, 0] + np.einsum("ij,ijk->ik", shares, sides[rows]))
 

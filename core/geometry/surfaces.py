@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import helper, integer
 from .vectors import Vector, cross, distance, dot, step, vector_at
 
@@ -39,7 +39,7 @@ def surface_of(triangles: Array) -> Surface:
     corners = np.zeros((0, 3))
     if count:
         corners = triangles[_along_z_curve(triangles.mean(axis=1))].reshape(-1, 3).astype(np.float64)
-        starts = np.arange(0, len(corners), 3 * _LEAF_SIZE)
+        starts = arange(0, len(corners), 3 * _LEAF_SIZE)
         low[leaves : leaves + len(starts)] = np.minimum.reduceat(corners, starts)
         high[leaves : leaves + len(starts)] = np.maximum.reduceat(corners, starts)
     while leaves > 1:

@@ -5,7 +5,7 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, cumsum, offsets_of
 from ..errors import PhytomerError
 from .polygons import Polygons, points_of
 
@@ -27,7 +27,7 @@ def _quads(grid: Array) -> Array:
 def sheet(grid: Array, wraps: bool = False) -> Polygons:
     """The faces of a grid of points. If it `wraps`, each row is a ring. A row that is all one point is a pole."""
     rows, columns, _ = grid.shape
-    numbers = np.arange(rows * columns).reshape(rows, columns)
+    numbers = arange(rows * columns).reshape(rows, columns)
     numbers = np.where((np.ptp(grid, axis=1).max(axis=1) <= 1e-12 * np.ptp(grid))[:, None], numbers[:, :1], numbers)
     numbers = np.hstack([numbers, numbers[:, :1]]) if wraps else numbers
     faces = _quads(numbers)
@@ -43,7 +43,7 @@ def sheet(grid: Array, wraps: bool = False) -> Polygons:
 
 def circle(sides: int = 16) -> Array:
     """The points of a cross-section of radius 1."""
-    turns = np.arange(checked_count(sides, "sides", 3)) * 2 * np.pi / sides
+    turns = arange(checked_count(sides, "sides", 3)) * 2 * np.pi / sides
     return np.column_stack([np.cos(turns), np.sin(turns)])
 
 
@@ -103,7 +103,7 @@ def extrusion(
     """
     path = points_of(path, "path", 2, (3,), 2)
     x, y = (circle() if section is None else points_of(section, "section", 2, (2,), 2 + closed)).T
-    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1)))
+    along = np.append(0, cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1)))
     frames, factors = _frames(path), np.atleast_1d(np.asarray(scale, np.float64))
     shares = along / along[-1]
     turned = (np.interp(shares, np.linspace(0, 1, len(factors)), factors) * np.exp(1j * np.radians(twist) * shares))[
@@ -119,4 +119,4 @@ def extrusion(
 def elevation_grid(heights: ArrayLike, spacing: tuple[float, float] = (1.0, 1.0)) -> Polygons:
     """Terrain from rows of heights. Columns run along X and rows along Y, from the origin."""
     z = points_of(np.asarray(heights, object)[..., None], "heights", 3, (1,), 2)[..., 0]
-    return sheet(np.dstack([*np.meshgrid(np.arange(z.shape[1]) * spacing[0], np.arange(len(z)) * spacing[1]), z]))
+    return sheet(np.dstack([*np.meshgrid(arange(z.shape[1]) * spacing[0], arange(len(z)) * spacing[1]), z]))

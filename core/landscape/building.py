@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, cumsum
 from ..automaton.species import Species
 from ..errors import PhytomerWarning
 from ..geometry.polygons import Polygons
@@ -51,7 +51,7 @@ def planting(asked: Landscape, terrain: Terrain) -> Work[tuple[Scene, int]]:
     is_made = np.array([not (each and asked.growth == "together") for each in ages], bool)
     scale, made = np.where(is_made[places.variant], places.scale, 1.0), np.flatnonzero(is_made).tolist()
     models = yield from making([variants[k] for k in made], [sources[k] for k in made], asked.season, asked.name)
-    sites = upright((np.cumsum(is_made) - 1)[places.variant], position, places.turn, scale)
+    sites = upright((cumsum(is_made) - 1)[places.variant], position, places.turn, scale)
     shifts = np.array([each.origin if isinstance(each, Plant) else (0, 0, 0) for each in sources]).reshape(-1, 3)
     sites = sites._replace(position=position + np.einsum("nij,nj->ni", sites.matrix, shifts[places.variant]))
     columns = dict(zip("xyz", position.T, strict=True)) | {"turn": places.turn, "scale": scale}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..automaton.species import MOST_CYCLES_OF_BIOMASS
 from ..errors import TooBigError
 from ..geometry.surfaces import surface_of
@@ -40,7 +40,7 @@ def _weathers(landscape: Landscape, cycles: int) -> list[Weather]:
 def _with_grown(scene: Scene, plants: Mapping[int, Plant], is_waiting: Array) -> Scene:
     """The scene with a model of its own for each site that has grown, and without the sites that are not yet sown."""
     model = scene.sites.model.copy()
-    model[list(plants)] = len(scene.models) + np.arange(len(plants))
+    model[list(plants)] = len(scene.models) + arange(len(plants))
     sites = Sites._make(column[~is_waiting] for column in scene.sites._replace(model=model))
     return dataclasses.replace(scene, models=[*scene.models, *plants.values()], sites=sites)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import kernel
 from ..errors import PhytomerError, PhytomerWarning, TooBigError
 from ..formats.settings_file import beside
@@ -143,7 +143,7 @@ class _Board:
     def __init__(self, terrain: Terrain, widest: float, room: int) -> None:
         self.terrain, self.size, self.count = terrain, np.ptp(terrain.box[:, :2], axis=0), 0
         self._cell, self.kept = max(widest, self.size.max() / _MOST_CELLS), np.empty((room, 3))
-        self._heads, self._chain = np.full((self.size // self._cell).astype(int) + 4, -1), np.empty(room, np.int64)
+        self._heads, self._chain = np.full((self.size // self._cell).astype(np.int64) + 4, -1), np.empty(room, np.int64)
 
     def throw(self, at: Array, spacing: float, end: int) -> None:
         darts = np.column_stack([at - self.terrain.corner, np.full(len(at), spacing)])
@@ -190,7 +190,7 @@ def places_in(landscape: Landscape, terrain: Terrain) -> tuple[list[Variant], Pl
             message = f"{place}: there is room for only {len(at):,} of {planting.count:,}; lower the 'spacing'"
             warnings.warn(message, PhytomerWarning, stacklevel=2)
         turn, size, count = *random.random((2, len(at))), min(planting.variants, len(at))
-        variant = len(variants) + np.arange(len(at)) % max(count, 1)
+        variant = len(variants) + arange(len(at)) % max(count, 1)
         parts.append(Places(variant, at, 360 * turn, 1 + planting.size_spread * (2 * size - 1)))
         for k in range(count):
             share = 1 + planting.age_spread * (2 * k / (count - 1) - 1) if count > 1 else 1.0

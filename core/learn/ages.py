@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..plant.topology import borne, nearest_below, summed_from_root
 from ..progress import Stage, Work
 from .markov import Evidence, Fit, expected, fitted, flows_of, maximised, states_of
@@ -48,7 +48,7 @@ def evidence_of(units: Units, is_recorded: bool) -> Evidence:
 
 def _allowed(count: int) -> Array:
     """The first state is the trunk's alone. A trunk with recorded units may leave it."""
-    first = np.arange(count) == 0
+    first = arange(count) == 0
     return np.array([first, first | True, ~first])
 
 
@@ -58,7 +58,7 @@ def _sample(evidence: Evidence) -> Evidence:
     is_small = (borne(parent, np.ones(count)) < _MOST_FITTED / 100) & (evidence.role == _BRANCH)
     system = nearest_below(parent, ~is_small | ~is_small[parent])
     is_kept = ~is_small | (np.random.default_rng(0).random(count) < _MOST_FITTED / count)[system]
-    row_of = np.append(np.cumsum(is_kept) - 1, -1)
+    row_of = np.append(cumsum(is_kept) - 1, -1)
     columns = {name: each[is_kept] for name, each in evidence._asdict().items() if name != "floors"}
     return Evidence(**columns | {"parent": row_of[columns["parent"]], "floors": evidence.floors})
 
@@ -119,7 +119,7 @@ def finding_ages(units: Units, is_recorded: bool, count: int | None) -> Work[Age
     """States are split one at a time, up to a `count` or until the criterion stops falling."""
     whole = evidence_of(units, is_recorded)
     evidence = _sample(whole)
-    fits = {2: fitted(evidence, np.eye(2)[(evidence.role == _BRANCH).astype(int)], _allowed(2), True, _LONG)}
+    fits = {2: fitted(evidence, np.eye(2)[(evidence.role == _BRANCH).astype(np.int64)], _allowed(2), True, _LONG)}
     criteria = {2: _criterion(evidence, fits[2])}
     for number in range(3, (count or MOST_STATES) + 1):
         yield Stage(f"Trying {number} physiological ages", number / MOST_STATES / 4)

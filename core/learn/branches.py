@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, owners_of
+from ..arrays import Array, arange, cumsum, offsets_of, owners_of
 from ..plant.axes import axes_of, joints_of
 from ..plant.columns import Internodes
 
@@ -33,7 +33,7 @@ class Branches:
         self.length, self.order, self.bearer = self.along[self.last], axes.depth[self.first], wood.parent[self.first]
         # All the axes lie on one line, a metre apart, so that one interpolation serves them.
         self._base, joints = (
-            offsets_of(np.ones(len(self.first))) + np.append(0, np.cumsum(self.length)),
+            offsets_of(np.ones(len(self.first))) + np.append(0, cumsum(self.length)),
             joints_of(axes, self.of >= 0),
         )
         self._places = self._base[self.of[joints.internode]] + joints.of(self.along - axes.length, self.along)
@@ -48,7 +48,7 @@ class Branches:
 
     def forks(self, span: float) -> tuple[Array, Array]:
         """The heading of each axis over its first `span`, and that of its bearer over as much below it."""
-        place, every = self.along[self.bearer], np.arange(len(self.first))
+        place, every = self.along[self.bearer], arange(len(self.first))
         return normalised(self.chords(every, 0.0, span)), normalised(
             self.chords(self.of[self.bearer], place - span, place)
         )

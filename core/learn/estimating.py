@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import cumsum
 from ..automaton.chains import reachable
 from ..automaton.species import Axis, Species
 from ..plant.look import Leaf
@@ -113,7 +114,7 @@ def _numbered(axes: dict[int, Keys], count: int) -> list[Keys]:
         ]
         axis["becomes"] = number.get(axis.get("becomes", count))
         if len(chances := axis.get("transitions", ())):
-            totals = np.cumsum([0, *(chances[each] * (each >= 0) for each in kept), chances[-1]]).round(3)
+            totals = cumsum([0, *(chances[each] * (each >= 0) for each in kept), chances[-1]]).round(3)
             axis["transitions"] = np.diff(totals).round(3).tolist()
         namesakes = sum(each["name"].rstrip(" 0123456789") == axis["name"] for each in tables)
         tables.append(bounded(Axis, axis | {"name": axis["name"] + f" {namesakes + 1}" * bool(namesakes)}))

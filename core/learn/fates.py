@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from .labelled import Labelled
 
 _MOSTLY = 0.85
@@ -73,7 +73,7 @@ def shedding_of(labelled: Labelled, state: int) -> tuple[int | None, float]:
     units, rows = labelled.units, labelled.branches(state)
     if len(rows) < _FEWEST_SHED * (not labelled.is_recorded) or not len(rows):
         return None, 0.0
-    cycles = np.arange(units.left.max() + 2)
+    cycles = arange(units.left.max() + 2)
     delay, shape = commonest(units.birth[rows] - units.birth[units.parent[rows]]), (labelled.count, len(cycles))
     # By the state of the bearer and the age of the branch.
     room, seen, age = np.zeros(shape), np.zeros(shape), np.maximum(units.left + 1 - delay, 0)
@@ -84,6 +84,6 @@ def shedding_of(labelled: Labelled, state: int) -> tuple[int | None, float]:
         share = (room * np.maximum(kept_share(cycles, lifespan, spread), 1e-3))[:, 1:] + 1e-12
         return float((seen[:, 1:] * np.log(share / share.sum(axis=1, keepdims=True))).sum())
 
-    lifespans = np.unique(np.geomspace(1, len(cycles), 30).round()).astype(int).tolist()
+    lifespans = np.unique(np.geomspace(1, len(cycles), 30).round()).astype(np.int64).tolist()
     best = max(itertools.product(lifespans, (0.0, 0.3, 0.6, 0.9)), key=lambda each: likelihood(*each))
     return best if likelihood(*best) - likelihood(None, 0.0) > 3 + math.log(len(rows)) else (None, 0.0)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..automaton.engines import growing_alone
 from ..automaton.species import Species
 from ..automaton.species_file import SpeciesLike, load_species
@@ -127,7 +127,7 @@ def _with_labels(specimen: _Specimen, ages: Array, births: Array) -> Plant:
     """From those of the prepared internodes. One without length takes its parent's."""
     wood, columns = specimen.flat.internodes, np.ones((2, len(specimen.flat.internodes.parent)), np.int32)
     columns[:, specimen.wood.source] = ages, births
-    own = nearest_below(wood.parent, np.isin(np.arange(len(wood.parent)), specimen.wood.source))
+    own = nearest_below(wood.parent, np.isin(arange(len(wood.parent)), specimen.wood.source))
     return dataclasses.replace(
         specimen.flat,
         internodes=wood._replace(physiological_age=columns[0, own], birth_cycle=columns[1, own]),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import kernel
 
 _PRIOR = 0.02  # of a count, so that nothing that may happen has no chance
@@ -132,7 +132,7 @@ def maximised(evidence: Evidence, chances: Array, flows: Array, allowed: Array, 
     )
     means = first / weights
     spreads = np.sqrt(np.maximum(second / weights - means**2, evidence.floors**2))
-    by_kind = (evidence.kind == np.arange(2)[:, None]) & evidence.is_old
+    by_kind = (evidence.kind == arange(2)[:, None]) & evidence.is_old
     old, branches, ends = (
         np.einsum("nk,jn->jk", chances, by_kind * each) + _PRIOR for each in (1.0, evidence.branches, evidence.ends)
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..automaton.bud_assembly import assemble_buds
 from ..automaton.bud_history import BudHistory
 from ..automaton.buds import Growth, Stock, grow_buds
@@ -108,7 +108,7 @@ def _metamers(skeleton: _Skeleton, species: Species, random: np.random.Generator
     wood, units = skeleton.wood, skeleton.labelled.units
     leaves = np.array([sum(run.count * run.leaves * run.chance for run in axis.metamers) for axis in species.axis])
     metamers = np.zeros(count := len(wood.parent), METAMER)
-    metamers["key"], metamers["stretch"], metamers["rank"] = random.integers(2**63, size=count), 1, np.arange(count)
+    metamers["key"], metamers["stretch"], metamers["rank"] = random.integers(2**63, size=count), 1, arange(count)
     metamers["birth"], metamers["physiological_age"] = wood.birth_cycle, wood.physiological_age
     metamers["leaves"] = np.minimum(
         leaves[wood.physiological_age] / units.metamers[skeleton.unit] + random.random(count), 200
@@ -134,7 +134,7 @@ def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Gen
     table = [np.zeros((0, 6), np.int64)]
 
     def add(units: Array, place: float, *columns: Array | int) -> None:
-        node = rows[firsts[units] + np.maximum(np.ceil(place * labelled.units.metamers[units]).astype(int) - 1, 0)]
+        node = rows[firsts[units] + np.maximum(np.ceil(place * labelled.units.metamers[units]).astype(np.int64) - 1, 0)]
         table.append(np.column_stack(np.broadcast_arrays(node, *columns)))
 
     for state, axis in enumerate(species.axis):

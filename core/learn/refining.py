@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..automaton.assembly import assemble
 from ..automaton.library import develop, organ_counts
 from ..automaton.library_history import LibraryHistory
@@ -203,7 +203,7 @@ def _regressed(offsets: Array, misses: Array, weights: Array) -> tuple[Array, Ar
 
 def _step(misses: Array, slopes: Array, errors: Array, offset: Array, pull: float) -> Array:
     """Far misses count less than their squares, since a species cannot have every trait of one tree."""
-    weights = 1 / errors**2 / np.where(np.arange(len(errors)) < _SIZES, 1, np.sqrt(1 + (misses / errors / 2) ** 2))
+    weights = 1 / errors**2 / np.where(arange(len(errors)) < _SIZES, 1, np.sqrt(1 + (misses / errors / 2) ** 2))
     curvature = slopes.T * weights @ slopes + (pull + _DAMPING) * np.eye(len(offset))
     step = -np.linalg.solve(curvature, slopes.T @ (weights * misses) + pull * offset)
     return np.asarray(step / max(1.0, np.abs(step).max() / _STEP))
@@ -226,11 +226,11 @@ def refining(species: Species, targets: Sequence[Target]) -> Work[Species]:
             np.vstack(tried) - offset, np.vstack(seen), 0.5 ** (number - np.array(rounds))
         )
         # The measured plant is itself one draw, so what varies much between seeds is held less tightly.
-        errors = np.where(np.arange(len(spread)) < _SIZES, trials.errors, np.hypot(trials.errors, 0.4 * spread))
+        errors = np.where(arange(len(spread)) < _SIZES, trials.errors, np.hypot(trials.errors, 0.4 * spread))
         offset = offset + _step(misses, slopes, errors, offset, _PULL)
     for share in (0.6, 1.0):
         yield Stage("Settling the sizes", 0.9)
         usual = trials.usual(_turned(species, knobs, offset), share)
-        misses = np.array([usual.get(name, 0.0) for name in trials.names]) * (np.arange(len(errors)) < _SIZES)
+        misses = np.array([usual.get(name, 0.0) for name in trials.names]) * (arange(len(errors)) < _SIZES)
         offset = offset + _step(misses, slopes, errors, 0 * offset, _PULL)
     return _turned(species, knobs, offset)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..plant.topology import summed_from_root
 from .fates import commonest, kept_share
 from .labelled import Labelled
@@ -28,7 +28,7 @@ class _Bearing(NamedTuple):
 
 def _window(room: Array, seen: Array) -> tuple[int, int]:
     """The first and last cycle between which nearly all that was seen lies, if that is no accident."""
-    rooms, counts = (np.subtract.outer(*[np.append(0, np.cumsum(each))] * 2).T[:-1, 1:] for each in (room, seen))
+    rooms, counts = (np.subtract.outer(*[np.append(0, cumsum(each))] * 2).T[:-1, 1:] for each in (room, seen))
     inside, outside = (
         (np.maximum(counts, 1e-9), np.maximum(rooms, 1e-3)),
         (seen.sum() - counts + 1e-9, room.sum() - rooms + 1e-3),
@@ -96,10 +96,10 @@ def runs_of(labelled: Labelled, state: int, axes: Sequence[Mapping[str, Any]]) -
     guess = np.clip(units.length[is_own].mean() / labelled.height * _INTERNODES_TO_HEIGHT, _FEWEST, _MOST)
     size = min(1000, round(float(units.metamers[is_own].mean() if labelled.is_recorded else guess)))
     room = 1.0 if labelled.is_recorded or state < labelled.first_branch else _ROOM
-    needed = np.array([min(100, max(1, math.ceil(each.rate / room - 0.1))) for each in bearings], int)
+    needed = np.array([min(100, max(1, math.ceil(each.rate / room - 0.1))) for each in bearings], np.int64)
     counts = np.maximum(
         needed, [round(math.sqrt(12 * (each.spread * size) ** 2 + 1)) * labelled.is_recorded for each in bearings]
-    ).astype(int)
+    ).astype(np.int64)
     while counts.sum() > size and (counts > needed).any():
         counts[np.argmax(counts - needed)] -= 1
     runs, used, spare = list[dict[str, Any]](), 0, max(0, size - int(counts.sum()))
@@ -112,5 +112,5 @@ def runs_of(labelled: Labelled, state: int, axes: Sequence[Mapping[str, Any]]) -
 
 def nesting_of(labelled: Labelled, state: int) -> int | None:
     """How deep branches of a state were seen on their own kind, if they were."""
-    is_nested = np.isin(np.arange(len(labelled.state)), labelled.branches(state, state))
+    is_nested = np.isin(arange(len(labelled.state)), labelled.branches(state, state))
     return int(min(30, summed_from_root(labelled.units.parent, is_nested).max())) or None

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from .branches import degrees_between, normalised
 from .labelled import Labelled
 
@@ -120,7 +120,7 @@ def arrangement_of(labelled: Labelled, state: int, metamers: int) -> dict[str, f
     units = labelled.units
     rows = np.flatnonzero(units.lateral & (labelled.state[units.parent] == state))
     divergence = _divergence(labelled, rows) if labelled.is_recorded else None
-    choices = np.add.outer(360 * np.arange(metamers), [_GOLDEN, 360 - _GOLDEN]).ravel() / metamers
+    choices = np.add.outer(360 * arange(metamers), [_GOLDEN, 360 - _GOLDEN]).ravel() / metamers
     keys = {"phyllotaxy": divergence or float(choices[np.argmin(np.abs(choices - _GOLDEN))]), "roll_spread": 180.0}
     level = rows[np.abs(units.course[rows, 2]) < 0.7]
     if len(level) >= _FEWEST:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import helper, integer, kernel
 from ..plant.topology import most_borne
 from .branches import Branches
@@ -32,7 +32,7 @@ def estimated_age(branches: Branches) -> tuple[int, bool]:
     """From the rhythm of the trunk's branches if they show one, and otherwise from size alone. Also which it was."""
     reach, on_trunk = _reaches(branches), np.flatnonzero(branches.order == 1)[:2000]
     usual = float(np.clip(_USUAL_AGE * reach[0] ** _AGE_POWER, 5, MOST_YEARS / 2))
-    ages = np.arange(max(3, round(usual / 2.5)), round(2 * usual) + 1)
+    ages = arange(max(3, round(usual / 2.5)), round(2 * usual) + 1)
     # Branches at one node count as one.
     nodes, node = np.unique(branches.bearer[on_trunk], return_inverse=True)
     place, size = branches.along[nodes], np.bincount(node, reach[on_trunk])
@@ -102,6 +102,6 @@ def births_of(branches: Branches, age: int) -> Array:
     above = np.where(np.diff(axis[at], append=-1) == 0, np.roll(along[at], -1), branches.length[axis[at]]) - along[at]
     cue[at] = 0.5 + np.clip(np.log((above + 1e-9) / (below + 1e-9)), -1.5, 1.5)
     shape, birth = (age, int(np.diff(offsets).max())), np.zeros(len(rows), np.int64)
-    line = _Line(rows, offsets, along, cue, np.cumsum(counts))
+    line = _Line(rows, offsets, along, cue, cumsum(counts))
     _date(line, branches.bearer, _reaches(branches), age, np.empty(shape), np.empty(shape, np.int64), birth)
     return birth

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, cumsum
 from ..geometry.convex import hull_faces
 from ..plant.columns import Internodes
 from ..plant.extent import BREAST_HEIGHT
@@ -72,7 +72,7 @@ def form_of(branches: Branches, height: float) -> Form:
 
 def _quantiles(values: Array, weights: Array, shares: Array) -> Array:
     order = np.argsort(values)
-    totals = np.cumsum(weights[order])
+    totals = cumsum(weights[order])
     return np.asarray(np.interp(shares * totals[-1], totals, values[order]))
 
 

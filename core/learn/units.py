@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, cumsum, offsets_of
 from ..plant.topology import borne, nearest_below, summed_from_root
 from .branches import Branches, degrees_between, normalised
 from .spacing import births_of
@@ -62,9 +62,9 @@ def cut(wood: Wood, branches: Branches, age: int) -> Cutting:
     """By the plant's own record if it has one, which then also gives the age."""
     own, axes = wood.internodes, branches.axes
     labels = births_of(branches, age) if wood.unit is None else wood.unit
-    opens = axes.first == np.arange(len(labels))
+    opens = axes.first == arange(len(labels))
     begins = opens | (labels != labels[own.parent])
-    firsts, of = np.flatnonzero(begins), (np.cumsum(begins) - 1)[nearest_below(own.parent, begins)]
+    firsts, of = np.flatnonzero(begins), (cumsum(begins) - 1)[nearest_below(own.parent, begins)]
     if wood.unit is not None:
         labels = (
             own.birth_cycle - own.birth_cycle.min() + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, owners_of
+from ..arrays import Array, arange, offsets_of, owners_of
 from ..errors import PhytomerError, TooBigError, amount
 from ..mtg.scales import unit_labels
 from ..plant.columns import LEAF, Internodes, conformed, pick
@@ -43,11 +43,11 @@ def _one_tree(wood: Internodes, length: Array) -> tuple[Internodes, Array]:
     below = np.append(nearest_below(wood.parent, length > 0), -1)[wood.parent]
     parent, rows = np.where((below >= 0) & (length[below] > 0), below, -1), np.flatnonzero(length > 0)
     main = np.argmax(borne(parent, length * (wood.start_radius**2 + 1e-12)) * (parent < 0))
-    is_other = (parent < 0) & (np.arange(len(parent)) != main)
+    is_other = (parent < 0) & (arange(len(parent)) != main)
     order = wood.order + is_other[nearest_below(parent, parent < 0)] * (1 + wood.order[main])
     parent[is_other], rows = main, np.append(main, rows[rows != main])
     row_of = np.full(len(parent) + 1, -1)
-    row_of[rows] = np.arange(len(rows))
+    row_of[rows] = arange(len(rows))
     goes_on = (parent >= 0) & (order <= order[parent])
     start = np.where(goes_on[:, None], wood.end[parent], wood.start)
     return pick(
@@ -58,9 +58,9 @@ def _one_tree(wood: Internodes, length: Array) -> tuple[Internodes, Array]:
 def _divided(wood: Internodes, longest: float) -> tuple[Internodes, Array]:
     counts = np.maximum(1, np.ceil(np.linalg.norm(wood.end - wood.start, axis=1) / longest)).astype(np.int64)
     if counts.sum() > MOST_INTERNODES:
-        return wood, np.arange(len(counts))
+        return wood, arange(len(counts))
     source = owners_of(offsets := offsets_of(counts))
-    rank, own = np.arange(len(source)) - offsets[source], pick(wood, source)
+    rank, own = arange(len(source)) - offsets[source], pick(wood, source)
     low, high, span, swell = (
         rank / counts[source],
         (rank + 1) / counts[source],
@@ -68,7 +68,7 @@ def _divided(wood: Internodes, longest: float) -> tuple[Internodes, Array]:
         own.end_radius - own.start_radius,
     )
     return own._replace(
-        parent=np.where(rank > 0, np.arange(len(source)), offsets[own.parent + 1]) - 1,
+        parent=np.where(rank > 0, arange(len(source)), offsets[own.parent + 1]) - 1,
         succeeds=own.succeeds | (rank > 0),
         start=own.start + low[:, None] * span,
         end=own.start + high[:, None] * span,

@@ -223,7 +223,7 @@ def write_lsystem(plant: Plant, path: Path) -> None:
             np.array([[[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]]),
             np.subtract([each.origin], plant.origin),
         )
-        axiom += f"[{_moves(start, np.zeros(1, int), place, frame)[0]}{writer.add(each)}]"
+        axiom += f"[{_moves(start, np.zeros(1, np.int64), place, frame)[0]}{writer.add(each)}]"
     _refuse_past(MOST_RULES, len(writer.rules), "substructures and shared meshes", plant)
     _refuse_past(MOST_STEPS, steps := max(step for step, _ in writer.rules), "substructures within one another", plant)
     name = re.sub(r"[^\w ,.'()-]", " ", plant.name)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, cumsum, offsets_of
 from ..geometry.convex import outermost
 from ..geometry.polygons import Polygons
 from ..mesh.buffers import Mesh
@@ -28,11 +28,11 @@ class Body:
     @cached_property
     def _areas(self) -> list[Array]:
         spans = (np.cross(each[:, 1] - each[:, 0], each[:, 2] - each[:, 0]) for each in self.pieces)
-        return [np.cumsum(np.sqrt(np.einsum("ij,ij->i", each, each)), dtype=np.float64) / 2 for each in spans]
+        return [cumsum(np.sqrt(np.einsum("ij,ij->i", each, each)), dtype=np.float64) / 2 for each in spans]
 
     @cached_property
     def _instance_areas(self) -> Array:
-        return np.cumsum(np.array([each[-1] for each in self._areas])[self.piece])
+        return cumsum(np.array([each[-1] for each in self._areas])[self.piece])
 
     @property
     def area(self) -> float:
@@ -65,10 +65,10 @@ class Body:
     def sampled(self, count: int) -> tuple[Array, Array]:
         """Points spread evenly over it, the same ones every time, and their unit normals."""
         random, triangles = np.random.default_rng(0), np.empty((count, 3, 3))
-        instance = np.searchsorted(self._instance_areas, (np.arange(count) + 0.5) / count * self.area)
+        instance = np.searchsorted(self._instance_areas, (arange(count) + 0.5) / count * self.area)
         for number, areas in enumerate(self._areas):
             own = np.flatnonzero(self.piece[instance] == number)
-            lots = random.permutation((np.arange(len(own)) + random.random()) / max(1, len(own)))
+            lots = random.permutation((arange(len(own)) + random.random()) / max(1, len(own)))
             triangles[own] = self.pieces[number][np.searchsorted(areas, lots * areas[-1])]
         triangles = triangles @ self.matrices[instance, :, :3].transpose(0, 2, 1) + self.matrices[instance, None, :, 3]
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
@@ -93,9 +93,7 @@ def body_of(source: Plant | Polygons) -> Body:
         np.bincount(piece, minlength=len(meshed.pieces)) > 0
     )
     pieces = [triangles_in(each) for each, is_kept in zip(meshed.pieces, is_used, strict=True) if is_kept]
-    return Body(
-        pieces, (np.cumsum(is_used) - 1)[piece[is_used[piece]]], matrices[is_used[piece]], np.array(source.origin)
-    )
+    return Body(pieces, (cumsum(is_used) - 1)[piece[is_used[piece]]], matrices[is_used[piece]], np.array(source.origin))
 
 
 def together(bodies: Sequence[Body]) -> Body:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..compiled import helper, inlined, integer, kernel
 from ..geometry.vectors import Vector, cross, dot, step
 from ..progress import Work
@@ -71,7 +71,7 @@ def occupying(body: Body) -> Work[tuple[Array, float]]:
     low, side = body.corners.min(axis=0), np.ptp(body.corners, axis=0).max() * (1 + _SLACK) / FINEST
     matrices = (body.matrices - np.outer(low - 0.37 * _SLACK * side * FINEST, (0, 0, 0, 1))) / side
     triangles, offsets = np.concatenate(body.pieces), offsets_of(np.array(list(map(len, body.pieces))))
-    is_met, jobs = np.zeros((FINEST,) * 3, np.bool_), np.array_split(np.arange(len(body.piece)), _JOBS)
+    is_met, jobs = np.zeros((FINEST,) * 3, np.bool_), np.array_split(arange(len(body.piece)), _JOBS)
     yield from streamed(
         "Counting boxes", lambda rows: _mark(triangles, offsets, body.piece[rows], matrices[rows], is_met), jobs
     )
@@ -83,15 +83,15 @@ def _lacunarity(sums: Array, size: int) -> float:
     mass = sums
     for axis in range(3):
         span = min(size, mass.shape[axis] - 1)
-        mass = np.take(mass, np.arange(span, mass.shape[axis]), axis) - np.take(
-            mass, np.arange(mass.shape[axis] - span), axis
+        mass = np.take(mass, arange(span, mass.shape[axis]), axis) - np.take(
+            mass, arange(mass.shape[axis] - span), axis
         )
     return float(np.mean(np.square(mass, dtype=np.float64)) / np.mean(mass) ** 2)
 
 
 def box_counts(is_met: Array, side: float, smallest: float) -> tuple[float, dict[str, Array]]:
     """Equation 11, and the counts by size. Boxes under `smallest` are left out of the regression while three remain."""
-    sizes = 2 ** np.arange(FINEST.bit_length() - 1)
+    sizes = 2 ** arange(FINEST.bit_length() - 1)
     counts = np.array([is_met.reshape([FINEST // size, size] * 3).any(axis=(1, 3, 5)).sum() for size in sizes])
     tight = is_met[tuple(slice(1 + each.max()) for each in np.nonzero(is_met))]
     sums = np.pad(

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..errors import PhytomerError, TooBigError, amount
 from ..geometry.polygons import Polygons
 from ..mesh.buffers import split
@@ -29,8 +29,8 @@ _RAMP = ("#1d2a5c", "#25468c", "#2b6fa3", "#2f979b", "#45b47a", "#7cc852", "#b9d
 def sky(count: int = _DIRECTIONS) -> Array:
     """Directions that each bring the same share of the standard overcast sky's light to level ground."""
     rises = np.linspace(0, 1, 2001)
-    rise = np.interp((np.arange(count) + 0.5) / count, (3 * rises**2 + 4 * rises**3) / 7, rises)
-    turn = np.arange(count) * np.pi * (3 - math.sqrt(5))
+    rise = np.interp((arange(count) + 0.5) / count, (3 * rises**2 + 4 * rises**3) / 7, rises)
+    turn = arange(count) * np.pi * (3 - math.sqrt(5))
     return np.column_stack([np.sqrt(1 - rise**2) * np.sin(turn), np.sqrt(1 - rise**2) * np.cos(turn), rise])
 
 
@@ -43,7 +43,7 @@ def _beams(corners: Array, toward: Array, count: int) -> tuple[Array, float, flo
         [1],
     ]
     seen, margin = np.einsum("nj,ij->ni", corners, axes), 0.01 * np.ptp(corners, axis=0).max()
-    low, size, number = seen.min(axis=0), np.ptp(seen, axis=0), np.arange(count**2) + 0.5
+    low, size, number = seen.min(axis=0), np.ptp(seen, axis=0), arange(count**2) + 0.5
     # A lattice by the golden ratio falls in step with no regular foliage.
     u, v = low[0] + size[0] * number / count**2, low[1] + size[1] * (number * (math.sqrt(5) - 1) / 2 % 1)
     starts = np.outer(u, axes[0]) + np.outer(v, axes[1]) + (low[2] + size[2] + margin) * toward
@@ -82,7 +82,7 @@ class Interception:
 
 def hemisphere(target: Target, eye: Array, pixels: int = 512) -> tuple[Array, float, float]:
     """An equidistant picture of the sky with north up and east left, and the open share of pixels and of dome."""
-    u, v = np.meshgrid(*[(2 * np.arange(pixels) + 1) / pixels - 1] * 2)
+    u, v = np.meshgrid(*[(2 * arange(pixels) + 1) / pixels - 1] * 2)
     is_sky = np.hypot(u, v) < 1
     zenith = np.hypot(u, v)[is_sky] * np.pi / 2
     weight = np.sinc(zenith / np.pi)
@@ -137,10 +137,10 @@ def lighting(plant: Plant) -> Work[tuple[Plant, dict[str, Array]]]:
 
     light = np.mean((yield from streamed("Lighting leaves", received, list(ways))), axis=0)
     paint = flat.organs.paint.copy()
-    paint[rows] = len(flat.paints) + 1 + np.minimum(light * len(_RAMP), len(_RAMP) - 1).astype(int)
+    paint[rows] = len(flat.paints) + 1 + np.minimum(light * len(_RAMP), len(_RAMP) - 1).astype(np.int64)
     paints = (Paint(f"light from {step / len(_RAMP):.0%}", Colour(colour)) for step, colour in enumerate(_RAMP))
     shown = dataclasses.replace(
         flat, organs=flat.organs._replace(paint=paint), paints=(*flat.paints, *paints), recipe={}, stand_ins={}
     )
-    table = {"leaf": np.arange(len(rows)), **dict(zip("xyz", (points + plant.origin).T, strict=True))}
+    table = {"leaf": arange(len(rows)), **dict(zip("xyz", (points + plant.origin).T, strict=True))}
     return shown, table | {"area_m2": flat.organs.area[rows], "light": light}

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import inlined, integer, kernel
 from ..geometry.nearest import tree_of
 from ..threads import SHORTEST_RUN, in_parallel
@@ -33,7 +33,7 @@ def _groups(centres: Array) -> Array:
     """The rows in each leaf of a k-d tree, filled up with -1."""
     tree, order = tree_of(centres, LANES)
     runs = tree.runs[len(tree.runs) // 2 :]
-    rows = runs[:, :1] + np.arange(LANES)
+    rows = runs[:, :1] + arange(LANES)
     return np.where(rows < runs[:, 1:], np.append(order, -1)[np.minimum(rows, len(order))], -1)
 
 
@@ -52,7 +52,7 @@ class _Builder:
             self.children.append(np.pad(children, (0, spare)).reshape(-1, LANES).astype(np.int32))
             if len(boxes) == 1:
                 return first
-            boxes, children = _around(boxes), (first + np.arange(len(boxes))) << 2 | _NODE
+            boxes, children = _around(boxes), (first + arange(len(boxes))) << 2 | _NODE
 
     def add_piece(self, triangles: Array) -> int:
         groups, first = _groups(triangles.mean(axis=1)), sum(map(len, self.packets))
@@ -61,7 +61,7 @@ class _Builder:
         self.packets.append(np.ascontiguousarray(rows.reshape(-1, LANES, 9).transpose(0, 2, 1), np.float32))
         points = np.ascontiguousarray(corners.reshape(len(groups), -1, 3).transpose(1, 0, 2))
         return self.add_levels(
-            np.stack([points.min(axis=0), points.max(axis=0)], axis=1), (first + np.arange(len(groups))) << 2 | _PACKET
+            np.stack([points.min(axis=0), points.max(axis=0)], axis=1), (first + arange(len(groups))) << 2 | _PACKET
         )
 
 

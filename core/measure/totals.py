@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, owners_of
+from ..arrays import Array, arange, owners_of
 from ..compiled import kernel
 from ..geometry.vectors import frame_at, put_vector, step, turned, vector_at
 from ..plant.columns import LEAF, Placements
@@ -64,7 +64,7 @@ def by_order(plant: Plant) -> tuple[dict[str, Array], Array | None]:
     _gather(plant.placements, plant.placement_offsets, totals, moments)
     whole = totals[0, : 1 + np.flatnonzero(totals[0].any(axis=1)).max(initial=0)]
     centre = plant.in_site(moments[0, :3] / moments[0, 3]) if moments[0, 3] else None
-    return {"order": np.arange(len(whole)), **dict(zip(_BY_ORDER, whole.T, strict=True))}, centre
+    return {"order": arange(len(whole)), **dict(zip(_BY_ORDER, whole.T, strict=True))}, centre
 
 
 def by_height(plant: Plant, height: float) -> dict[str, Array]:
@@ -79,7 +79,7 @@ def by_height(plant: Plant, height: float) -> dict[str, Array]:
         np.bincount(layer - layer.min(initial=2**30), grid.values[:, each]) for each in (WOOD_VOLUME, LEAF_AREA)
     )
     return {
-        "z_m": np.round(corner[2] + thickness * (layer.min(initial=2**30) + np.arange(len(wood))), 9),
+        "z_m": np.round(corner[2] + thickness * (layer.min(initial=2**30) + arange(len(wood))), 9),
         "wood_volume_m3": wood,
         "leaf_area_m2": leaf,
     }

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import offsets_of
+from ..arrays import arange, offsets_of
 from ..errors import TooBigError
 from ..geometry.polygons import Polygons
 from ..plant.graph import Plant
@@ -16,7 +16,7 @@ def realised(meshed: PlantMesh) -> Mesh:
     parts, done = [meshed.pieces[0]], sizes_of(meshed.pieces[0])
     for number, piece in enumerate(meshed.pieces[1:], 1):
         matrices = meshed.matrices[meshed.piece == number].astype(np.float32)
-        starts = (done + np.outer(np.arange(len(matrices)), sizes_of(piece))).astype(np.int32)
+        starts = (done + np.outer(arange(len(matrices)), sizes_of(piece))).astype(np.int32)
         copies = Mesh._make(np.repeat(column[None], len(matrices), axis=0) for column in piece)
         copies.position[:] = piece.position @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
         for column, domain in (

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..compiled import kernel
 from .buffers import FACE, VERTEX, Mesh, blank_mesh
 from .forks import Seams, join_forks
@@ -43,7 +43,7 @@ def _seam_edges(mesh: Mesh, triangles: Array) -> tuple[Array, Array]:
     ends = np.vstack([mesh.edges[known], sides]).astype(np.int64)
     keys = np.minimum(*ends.T) * len(mesh.radius) + np.maximum(*ends.T)
     _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
-    numbers = np.append(known, len(mesh.edges) + np.arange(len(sides)))
+    numbers = np.append(known, len(mesh.edges) + arange(len(sides)))
     return np.vstack([mesh.edges, sides]), numbers[firsts[which[len(known) :]]]
 
 
@@ -58,7 +58,7 @@ def _stitched(mesh: Mesh, is_kept: Array, seams: Seams, materials: Array) -> Mes
     corner_edge = np.append(mesh.corner_edge.take(kept), seam_edges)
     vertices, used_edges = np.flatnonzero(np.bincount(corner_vertex)), np.flatnonzero(np.bincount(corner_edge))
     new_vertex, new_edge = np.empty(len(mesh.radius), np.int32), np.empty(len(edges), np.int32)
-    new_vertex[vertices], new_edge[used_edges] = np.arange(len(vertices)), np.arange(len(used_edges))
+    new_vertex[vertices], new_edge[used_edges] = arange(len(vertices)), arange(len(used_edges))
     starts = offsets_of(np.append(sizes[is_kept], np.full(len(seams.triangles), 3)))[:-1]
     return Mesh(
         position=mesh.position.take(vertices, axis=0),

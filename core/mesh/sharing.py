@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, rows_of
+from ..arrays import Array, arange, rows_of
 from ..compiled import kernel
 from ..plant.graph import Plant
 from ..plant.sums import contents, occurrences
@@ -43,7 +43,7 @@ def nesting(plant: Plant) -> Iterator[tuple[Array, Array]]:
     nodes = np.zeros(1, np.int32)
     while len(nodes):
         rows = rows_of(plant.placement_offsets, nodes)
-        yield rows, np.repeat(np.arange(len(nodes)), np.diff(plant.placement_offsets)[nodes])
+        yield rows, np.repeat(arange(len(nodes)), np.diff(plant.placement_offsets)[nodes])
         nodes = plant.placements.substructure[rows]
 
 

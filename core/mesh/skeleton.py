@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, owners_of, rows_of
+from ..arrays import Array, arange, offsets_of, owners_of, rows_of
 from ..errors import TooBigError, amount
 from ..plant.axes import Axes, axes_of
 from ..plant.columns import LEAF, STUB, Internodes, pick
@@ -61,7 +61,7 @@ def skeleton_of(meshed: PlantMesh) -> Skeleton:
     )
     before, first = 0, 1
     for rows, holders in nesting(plant):
-        own, holders, on = np.arange(first, first + len(rows)), holders + before, plant.placements.internode[rows]
+        own, holders, on = arange(first, first + len(rows)), holders + before, plant.placements.internode[rows]
         bearer[own] = np.where(on < 0, bearer[holders], on + shift[holders])
         outermost[own] = outermost[holders] if before else own
         before, first = first, first + len(rows)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, rows_of
+from ..arrays import Array, arange, cumsum, offsets_of, rows_of
 from ..compiled import helper, integer, kernel
 from ..geometry.vectors import ORIGIN, Vector, blend, cross, distance, dot, put_vector, step, unit, vector_at
 from ..plant.columns import HIDDEN, Internodes
@@ -243,7 +243,7 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
     )
     _link(wood, marks.following)
     starts = np.flatnonzero(
-        (wood.parent[:standing] >= 0) & (marks.following[wood.parent[:standing]] != np.arange(standing))
+        (wood.parent[:standing] >= 0) & (marks.following[wood.parent[:standing]] != arange(standing))
     )
     limbs = starts[
         (sides_for(wood.start_radius[starts], thickest) >= LIMB_SIDES)
@@ -277,7 +277,7 @@ def some_spines(spines: Spines, is_chosen: Array) -> Spines:
     chosen = np.flatnonzero(is_chosen)
     rings, bearer = rows_of(spines.offsets, chosen), spines.bearer[chosen]
     centre, radius, flared, internode = (column.take(rings, axis=0) for column in spines[:4])
-    bearer = np.where(bearer >= 0, (np.cumsum(is_chosen) - 1)[bearer], _NONE)
+    bearer = np.where(bearer >= 0, (cumsum(is_chosen) - 1)[bearer], _NONE)
     offsets = offsets_of(np.diff(spines.offsets)[chosen])
     first, fork, material = (column[chosen] for column in (spines.first, spines.fork, spines.material))
     return Spines(centre, radius, flared, internode, offsets, first, bearer, fork, material)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import helper, kernel
 from ..geometry.vectors import IDENTITY, ZENITH, Vector, blend, distance, put_vector, steered, step, unit, vector_at
 from .buffers import CORNER, EDGE, FACE, VERTEX, Mesh
@@ -104,5 +104,5 @@ def _put_tubes(
 
 def put_tubes(spines: Spines, sides: Array, piece: Array, at: Array, origins: Array, mesh: Mesh) -> None:
     """Write each tube at its place `at` in `mesh`, with indices that count from the origin of its piece."""
-    turns = np.arange(MOST_SIDES) * math.tau / np.maximum(1, np.arange(MOST_SIDES + 1))[:, None]
+    turns = arange(MOST_SIDES) * math.tau / np.maximum(1, arange(MOST_SIDES + 1))[:, None]
     _put_tubes(spines, sides, np.stack([np.cos(turns), np.sin(turns)], axis=2), piece, at, origins, mesh)

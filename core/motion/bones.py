@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, cumsum
 from ..compiled import kernel
 from ..mesh.skeleton import Skeleton
 from ..plant.topology import borne, nearest_below
@@ -68,7 +68,7 @@ class Rig:
         wood, axes = skeleton.wood, skeleton.axes
         begins = _beginnings(skeleton, budget - 1)
         firsts, below = np.flatnonzero(begins), nearest_below(wood.parent, begins)
-        self._bone = np.append((np.cumsum(begins) * begins)[below], 0)
+        self._bone = np.append((cumsum(begins) * begins)[below], 0)
         self._path, self._foot = np.append(axes.path, 0), np.append(0, (axes.path - axes.length)[firsts])
         parent, lasts = np.append(-1, self._bone[wood.parent[firsts]]), np.append(0, firsts)
         on_axis = np.flatnonzero(axes.first == axes.first[below])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..compiled import integer, kernel
 from ..geometry.vectors import ZENITH, dot, step, unit, vector_at
 from ..plant.columns import Internodes, Organs
@@ -47,7 +47,7 @@ def _keys(internode: Array, kind: Array) -> Array:
     """An organ's internode, its kind, and its place among those alike."""
     group = (internode.astype(np.int64) + 2) * 8 + kind
     order, keys = np.argsort(group, kind="stable"), group << 24
-    keys[order] += np.arange(len(order)) - np.searchsorted(group[order], group[order])
+    keys[order] += arange(len(order)) - np.searchsorted(group[order], group[order])
     return np.asarray(keys)
 
 

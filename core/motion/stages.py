@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, even_lots
+from ..arrays import Array, arange, even_lots
 from ..geometry.rotations import quaternions_of
 from ..mesh.buffers import WOOD, painted
 from ..mesh.skeleton import flared
@@ -90,7 +90,7 @@ def _stacked(first: Internodes, second: Internodes) -> Internodes:
 def _states(before: Internodes, after: Internodes, change: _Change) -> tuple[Internodes, Internodes]:
     """Both have the later plant's internodes, and then the shed ones."""
     shed, row_of = pick(before, change.is_shed), change.becomes.copy()
-    row_of[:-1][change.is_shed] = len(after.parent) + np.arange(len(shed.parent))
+    row_of[:-1][change.is_shed] = len(after.parent) + arange(len(shed.parent))
     shed, shift = shed._replace(parent=row_of[shed.parent].astype(np.int32)), change.goes[:-1][change.is_shed]
     start, (low, high) = change.came[:-1].copy(), np.zeros((2, len(after.parent)))
     for column, old in ((start, before.start), (low, before.start_radius), (high, before.end_radius)):

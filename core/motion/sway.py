@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..mesh.meshing import PlantMesh
 from ..mesh.skeleton import Skeleton, attachments, skeleton_of
 from ..plant.topology import most_borne, nearest_below
@@ -36,12 +36,12 @@ class Tiers:
     def __init__(self, skeleton: Skeleton) -> None:
         wood, axes = skeleton.wood, skeleton.axes
         self._wood, self._axes = wood, axes
-        begins, foot = axes.first == np.arange(len(axes.first)), axes.path - axes.length
+        begins, foot = axes.first == arange(len(axes.first)), axes.path - axes.length
         bases = np.column_stack([nearest_below(wood.parent, begins & (axes.depth == tier)) for tier in range(TIERS)])
         self._pivot = wood.start[bases[:, 1]].astype(np.float32)
-        self._foot = np.where(axes.depth[:, None] >= np.arange(TIERS), foot[bases], np.inf).astype(np.float32)
+        self._foot = np.where(axes.depth[:, None] >= arange(TIERS), foot[bases], np.inf).astype(np.float32)
         self.reach = (np.maximum(most_borne(wood.parent, axes.path) - foot, 1e-9))[bases].astype(np.float32)
-        self.phases = ((bases * _GOLDEN_RATIO % 1) * (np.arange(TIERS) > 0)).astype(np.float32)
+        self.phases = ((bases * _GOLDEN_RATIO % 1) * (arange(TIERS) > 0)).astype(np.float32)
 
     def at(self, internode: Array, points: Array) -> Sway:
         """Of points that belong to some internodes, or to none."""

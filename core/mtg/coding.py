@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..errors import PhytomerError
 from ..plant.columns import FLOWER
 from ..plant.expansion import expand
@@ -32,7 +32,7 @@ def _vertices(plant: Plant, first: int, number: int) -> tuple[Array, Array, Arra
     symbol, edge = np.full(count + len(drawn), "I", object), np.full(count + len(drawn), "/")
     index, anchor, values = (
         np.ones(len(edge), np.int64),
-        np.arange(len(edge)) - 1,
+        arange(len(edge)) - 1,
         np.full((len(edge), len(_FEATURES)), np.nan),
     )
     opener = own - starts_axis - starts_unit

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, cumsum
 from ..errors import PhytomerWarning
 from ..geometry.leaves import leaf_of
 from ..plant.columns import LEAF, Internodes, Organs
@@ -83,7 +83,7 @@ def plant_of(mtg: Mtg, source: str, guesses_units: bool) -> Plant:
     """One internode for each finest vertex that is no organ. Its recipe keeps the whole MTG."""
     elements = elements_of(mtg)
     layout, is_wood = layout_of(mtg, elements), elements.kind == WOOD
-    row_of, vertex = np.append(np.cumsum(is_wood) - 1, -1), elements.vertex[is_wood]
+    row_of, vertex = np.append(cumsum(is_wood) - 1, -1), elements.vertex[is_wood]
     parent, succeeds, none = row_of[elements.parent[is_wood]], elements.succeeds[is_wood], np.zeros(len(vertex))
     ages = (np.clip(np.nan_to_num(mtg.numbers(name)[vertex]), 0, 1e9) for name in ("PhysiologicalAge", "BirthCycle"))
     order = summed_from_root(parent, ~succeeds & (parent >= 0))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..errors import PhytomerError, brief, suggest
 
 NUMERIC = ("INT", "REAL")
@@ -71,7 +71,7 @@ class Mtg:
 
     def complex_at(self, scale: int) -> Array:
         """For each vertex, itself or that which it is a part of, at a scale or the nearest coarser one."""
-        found = np.arange(len(self.scale))
+        found = arange(len(self.scale))
         for _ in self.scales:
             found = np.where(self.scale[found] > scale, self.complex[found], found)
         return found

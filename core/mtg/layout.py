@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import helper, integer, kernel
 from ..geometry.vectors import (
     IDENTITY,
@@ -42,7 +42,7 @@ def _positions(mtg: Mtg) -> Array:
         np.column_stack([mtg.numbers(name) for name in names]) for names in (("XX", "YY", "ZZ"), ("L1", "L2", "L3"))
     )
     stakes = np.column_stack([mtg.numbers(name) for name in ("DAB", "DAC", "DBC")])
-    latest = np.maximum.accumulate(np.isfinite(stakes).all(axis=1) * np.arange(len(stakes)))
+    latest = np.maximum.accumulate(np.isfinite(stakes).all(axis=1) * arange(len(stakes)))
     (ab, ac, bc), (a, b, c) = stakes[latest].T, distances.T
     with np.errstate(all="ignore"):
         cx, x = (ac**2 - bc**2 + ab**2) / (2 * ab), (a**2 - b**2 + ab**2) / (2 * ab)
@@ -119,7 +119,7 @@ def _angles(mtg: Mtg, elements: Elements) -> Array:
     roll, pitch, rank = given("XInsertionAngle"), given("YInsertionAngle", "InsertionAngle"), np.zeros(len(axis))
     rows = np.flatnonzero(is_branch & np.isnan(roll))
     rows = rows[np.argsort(bearers := axis[elements.parent[rows]], kind="stable")]
-    rank[rows] = np.arange(len(rows)) - np.searchsorted(np.sort(bearers), np.sort(bearers))
+    rank[rows] = arange(len(rows)) - np.searchsorted(np.sort(bearers), np.sort(bearers))
     # A branch of a branch starts out to the side.
     usual = rank * np.nan_to_num(given("Phyllotaxy"), nan=float(mtg.notes.get("phyllotaxy", 137.5))) + 90
     roll = np.where(np.isnan(roll), usual * is_branch, roll) + np.nan_to_num(given("XEuler")) * ~is_branch

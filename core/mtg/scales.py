@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..errors import PhytomerError, brief, suggest
 from ..plant.columns import LEAF, pick
 from ..plant.expansion import expand
@@ -37,7 +37,7 @@ def unit_labels(plant: Plant) -> Array | None:
 def _groups(plant: Plant, scale: str) -> tuple[Array, dict[str, Array]]:
     """For each internode, the first of its group; and the features that the internodes' groups have in the MTG."""
     wood, name, features = plant.internodes, normal_key(str(scale)).replace("_", "-"), {}
-    mtg, labels = kept_mtg(plant), np.arange(len(wood.parent))
+    mtg, labels = kept_mtg(plant), arange(len(wood.parent))
     if mtg and (name == "internode" or name in map(str, mtg.scales)):
         labels = _vertices_at(mtg, mtg.scales[-1] if name == "internode" else int(name))
         features = {"vertex": labels, "class": mtg.symbol[labels], "index": mtg.index[labels]}
@@ -59,7 +59,7 @@ def _coarsened(plant: Plant, first: Array) -> tuple[Plant, Array]:
     wood = plant.internodes
     firsts, group = np.unique(first, return_inverse=True)
     farthest = np.lexsort((summed_from_root(wood.parent, np.ones(len(first))), -wood.order, group))
-    last, group = farthest[np.cumsum(np.bincount(group)) - 1], np.append(group, -1)
+    last, group = farthest[cumsum(np.bincount(group)) - 1], np.append(group, -1)
     coarse = pick(wood, firsts)._replace(
         parent=group[wood.parent[firsts]], end=wood.end[last], end_radius=wood.end_radius[last]
     )
@@ -83,7 +83,7 @@ def components(plant: Plant, scale: str | int = "axis") -> dict[str, Array]:
     first, features = _groups(flat, str(scale))
     (coarse, group), wood, organs, firsts = _coarsened(flat, first), flat.internodes, flat.organs, np.unique(first)
     is_leaf, own = (organs.kind == LEAF) & (organs.internode >= 0), coarse.internodes
-    table = {"id": np.arange(len(firsts)), "parent": own.parent, "order": own.order, "first_internode": firsts}
+    table = {"id": arange(len(firsts)), "parent": own.parent, "order": own.order, "first_internode": firsts}
     sums = {
         "internodes": np.ones(len(first)),
         "length_m": np.linalg.norm(wood.end - wood.start, axis=1),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..automaton.rules import APEX_STATE, METAMER
 from ..compiled import helper, integer, kernel
 from ..geometry.vectors import ORIGIN, Vector, vector_at
@@ -171,5 +171,5 @@ class Rows:
     def remove(self, is_lost: Array) -> None:
         """Drop rows. Nothing that stays may hang from one of them."""
         kept, new_row = np.flatnonzero(~is_lost), np.empty(self.count, np.int32)
-        new_row[kept], self.count = np.arange(len(kept)), len(kept)
+        new_row[kept], self.count = arange(len(kept)), len(kept)
         in_parallel(_close_up, 2, self.room, kept, new_row, is_shared=len(kept) > _FEWEST_SHARED)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..automaton.greenlab import FRUITS, INTERNODES, LEAVES, Pool, leaf_yield
 from ..automaton.program import Program
 from ..automaton.sizes import SQUARE_CENTIMETRE, allometric_lengths, full_leaf_lengths, full_lengths, ring_rates
@@ -88,7 +88,7 @@ class DirectEconomy(Economy):
 
     def build_organs(self, cycle: int, census: Array) -> None:
         species, biomass, axes = self.species, self.species.biomass, self.program.axes[:, None]
-        elapsed = cycle - np.arange(self.length.shape[1])
+        elapsed = cycle - arange(self.length.shape[1])
         length = self._full * ((elapsed >= 0) & (elapsed < axes["elongation"])) / axes["elongation"]
         volume = np.pi * axes["radius"] ** 2 * length
         area = leaf_of(species.leaf).area * full_leaf_lengths(self.program)[:, cycle] ** 2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, cumsum, offsets_of
 from ..automaton.counting import organs_kept
 from ..automaton.program import Program
 from ..automaton.rules import TERMINAL
@@ -56,8 +56,8 @@ def harvest(individual: Individual) -> Plant:
     sizes = np.bincount(body.piece[rows], minlength=individual.pieces)
     is_shown = sizes > 0
     is_shown[0] = True
-    number, new_row = np.cumsum(is_shown) - 1, np.full(len(body.kind) + 1, -1)
-    new_row[rows] = np.arange(len(rows))
+    number, new_row = cumsum(is_shown) - 1, np.full(len(body.kind) + 1, -1)
+    new_row[rows] = arange(len(rows))
     succeeds = np.isin(body.joint, (WITHIN, TERMINAL)) & (body.parent >= 0)
     organs = np.add(*organs_kept(individual.program, body.metamers[rows], age), dtype=np.int64)
     stumps = np.flatnonzero(body.kind == STUMP)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..automaton.greenlab import working_cycles
 from ..automaton.program import Program, compile_species
 from ..automaton.rules import BUD, LATERAL, METAMER, first_age, root_key, start_axis
@@ -257,7 +257,7 @@ class Individual:
         is_near = np.linalg.norm(body.end - point, axis=1) < reach + 2 * self._extents.radius.take(body.shoot)
         unshare(self.rows, np.flatnonzero(is_near & (body.kind == SHOOT)), self.pieces)
         row = nearest_internode(self.rows.body, point, reach)
-        self._prune(np.arange(self.rows.count) == row)
+        self._prune(arange(self.rows.count) == row)
         return row is not None
 
     def trim(self, shape: Surface) -> bool:

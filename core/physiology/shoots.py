@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, rows_of
+from ..arrays import Array, arange, cumsum, offsets_of, rows_of
 from ..automaton.species import Species
 from ..compiled import integer, kernel
 from ..geometry.vectors import distance, put_vector, step, vector_at
@@ -18,8 +18,8 @@ def nominal_reach(species: Species, cycles: int) -> Array:
     reach = np.zeros((len(species.axis), cycles + 1))
     for left in range(1, cycles + 1):
         for own, axis in reversed(list(enumerate(species.axis))):
-            units = np.arange(min(left, axis.units or left))
-            along = np.cumsum(
+            units = arange(min(left, axis.units or left))
+            along = cumsum(
                 sum(run.count * run.stretch for run in axis.metamers) * axis.length / (1 + axis.drift * units)
             )
             successors = {age for age, chance in enumerate(axis.transitions[: len(reach)]) if chance}
@@ -86,7 +86,7 @@ def unshare(rows: Rows, shoots: Array, pieces: int) -> None:
     shared = shared[np.argsort(body.piece[shared], kind="stable")]
     offsets = offsets_of(np.bincount(body.piece[shared], minlength=pieces))
     sizes, rank = np.diff(offsets)[body.shoot[shoots]], np.zeros(rows.count, np.int64)
-    rank[shared] = np.arange(len(shared)) - offsets[body.piece[shared]]
+    rank[shared] = arange(len(shared)) - offsets[body.piece[shared]]
     copy, place = rows_of_body(body, shared[rows_of(offsets, body.shoot[shoots])]), np.repeat(shoots, sizes)
     rotation, is_base = body.frame[place], copy.parent < 0
     firsts = np.repeat(rows.count + offsets_of(sizes)[:-1], sizes)

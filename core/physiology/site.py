@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..automaton.species import MOST_CYCLES_OF_BIOMASS, Species
 from ..errors import PhytomerError, PhytomerWarning, TooBigError
 from ..geometry.surfaces import Surface, surface_of
@@ -49,7 +49,7 @@ def _groups(feet: Array, sizes: Array) -> Array:
     """Labels that plants share if they can shade one another, so that far ones need no grid between them."""
     apart = np.linalg.norm(feet[:, None] - feet[None], axis=2)
     are_near = apart <= _SHADOW_REACH * (sizes[:, None] + sizes[None])
-    labels = np.arange(len(feet))
+    labels = arange(len(feet))
     while not np.array_equal(labels, lowest := np.where(are_near, labels, len(feet)).min(axis=1)):
         labels = lowest[lowest]
     return labels

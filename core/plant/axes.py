@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..compiled import helper, integer, kernel
 from ..geometry.vectors import blend, distance, dot, step, vector_at
 from .columns import Internodes
@@ -110,7 +110,7 @@ def joints_of(axes: Axes, is_shown: Array) -> Joints:
     """Those of some internodes, among which none may follow a hidden one on its axis."""
     rows = axes.rows[is_shown[axes.rows]]
     begins = axes.first[rows] == rows
-    offsets = np.flatnonzero(begins) + np.arange(begins.sum())
+    offsets = np.flatnonzero(begins) + arange(begins.sum())
     is_start = np.zeros(len(rows) + len(offsets), np.bool_)
     is_start[offsets] = True
     return Joints(np.repeat(rows, 1 + begins), is_start, np.append(offsets, len(is_start)))

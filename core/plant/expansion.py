@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, owners_of
+from ..arrays import Array, cumsum, offsets_of, owners_of
 from ..compiled import helper, integer, kernel
 from ..errors import TooBigError, amount
 from ..geometry.vectors import (
@@ -116,7 +116,7 @@ def merged(plant: Plant, apart: Array) -> Plant:
     out = (blank(Internodes, ends[0][-1]), blank(Organs, ends[1][-1]), blank(Placements, ends[2][-1]))
     stack = blank(Placements, offsets[2][-1] + 1)
     _copy_in((plant.internodes, plant.organs, plant.placements), offsets, apart, stack, out)
-    out[2].substructure[:] = (np.cumsum(apart) - 1)[out[2].substructure]
+    out[2].substructure[:] = (cumsum(apart) - 1)[out[2].substructure]
     ages = plant.substructures.physiological_age[apart], plant.substructures.chronological_age[apart]
     return dataclasses.replace(
         plant, internodes=out[0], organs=out[1], placements=out[2], substructures=Substructures(*ages, *ends)

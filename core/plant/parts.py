@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, rows_of
+from ..arrays import Array, arange, cumsum, offsets_of, rows_of
 from ..errors import PhytomerError
 from ..geometry.polygons import Polygons
 from ..settings import Colour
@@ -37,14 +37,14 @@ def substructure(plant: Plant, physiological_age: int, chronological_age: int) -
     internodes, organs = pick(plant.internodes, rows[0]), pick(plant.organs, rows[1])
     placements = pick(plant.placements, rows[2])
     new_row = np.full(offsets[0][-1] + 1, -1)
-    new_row[rows[0]] = np.arange(len(rows[0]))
+    new_row[rows[0]] = arange(len(rows[0]))
     ends = [offsets_of(np.diff(each)[kept])[1:] for each in offsets]
     return dataclasses.replace(
         plant,
         internodes=internodes._replace(parent=new_row[internodes.parent]),
         organs=organs._replace(internode=new_row[organs.internode]),
         placements=placements._replace(
-            internode=new_row[placements.internode], substructure=(np.cumsum(is_kept) - 1)[placements.substructure]
+            internode=new_row[placements.internode], substructure=(cumsum(is_kept) - 1)[placements.substructure]
         ),
         substructures=Substructures(kinds.physiological_age[kept], kinds.chronological_age[kept], *ends),
         recipe={},
@@ -90,7 +90,7 @@ def without_wood(plant: Plant) -> Plant:
 
 def with_wood(flat: Plant, is_kept: Array) -> Plant:
     """A plant of one substructure with only some internodes, and the organs on them."""
-    row_of = np.append(np.where(is_kept, np.cumsum(is_kept) - 1, -1), -1)
+    row_of = np.append(np.where(is_kept, cumsum(is_kept) - 1, -1), -1)
     wood, organs = pick(flat.internodes, is_kept), pick(flat.organs, np.append(is_kept, False)[flat.organs.internode])
     wood = wood._replace(parent=row_of[wood.parent], succeeds=wood.succeeds & (row_of[wood.parent] >= 0))
     part = flat_plant(wood, organs._replace(internode=row_of[organs.internode]))
@@ -103,7 +103,7 @@ def branch_system(plant: Plant, internode: int) -> Plant:
     flat = expand(plant)
     if not 0 <= internode < (count := len(flat.internodes.parent)):
         raise PhytomerError(f"{plant.name} has no internode {internode}; it has {count:,}, numbered from 0")
-    return with_wood(flat, nearest_below(flat.internodes.parent, np.arange(count) == internode) == internode)
+    return with_wood(flat, nearest_below(flat.internodes.parent, arange(count) == internode) == internode)
 
 
 def has_leaves(plant: Plant) -> bool:

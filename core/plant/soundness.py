@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, owners_of
+from ..arrays import Array, arange, owners_of
 from ..errors import PhytomerError
 from ..geometry.polygons import Polygons
 from .columns import HIDDEN, SURFACE, type_of
@@ -62,7 +62,7 @@ def check_plant(plant: Plant) -> None:
     """Raise an error that names the first column and row that breaks a rule."""
     _check_shapes(plant)
     wood, rows = plant.internodes, plant.internode_offsets
-    is_earlier = (wood.parent >= rows[owners_of(rows)]) & (wood.parent < np.arange(rows[-1]))
+    is_earlier = (wood.parent >= rows[owners_of(rows)]) & (wood.parent < arange(rows[-1]))
     _require(is_earlier | (wood.parent == -1), "internodes.parent", "it must be an earlier row of its substructure")
     _require(np.minimum(wood.start_radius, wood.end_radius) >= 0, "internodes", "a radius cannot be negative")
     _require(np.isin(plant.organs.kind, range(SURFACE + 1)), "organs.kind", f"it must be from 0 to {SURFACE}")

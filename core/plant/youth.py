@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, even_lots
+from ..arrays import Array, arange, cumsum, even_lots
 from ..compiled import kernel
 from .axes import axes_of
 from .columns import LEAF, Organs
@@ -38,8 +38,8 @@ def _leaves_moved(flat: Plant, room: Array, is_there: Array, kept: float) -> Org
     lots = even_lots(len(organs.kind))
     moved = np.flatnonzero((organs.kind == LEAF) & (lots < kept) & ~np.append(is_there, True)[organs.internode])
     own, internode, position = organs.internode[moved], organs.internode.copy(), organs.position.copy()
-    ends = np.cumsum(room)
-    rows = np.searchsorted(ends, places := (np.arange(len(moved)) + 0.5) / max(len(moved), 1) * ends[-1])
+    ends = cumsum(room)
+    rows = np.searchsorted(ends, places := (arange(len(moved)) + 0.5) / max(len(moved), 1) * ends[-1])
     back = ((ends[rows] - places) / room[rows])[:, None] * (wood.end - wood.start)[rows]
     internode[moved], position[moved] = rows, position[moved] - wood.end[own] + wood.end[rows] - back
     return organs._replace(internode=internode, position=position)

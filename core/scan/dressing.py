@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..automaton.engines import growing_alone
 from ..automaton.species_file import SpeciesLike, load_species
 from ..errors import PhytomerError
@@ -82,7 +82,7 @@ def _sites(
 ) -> tuple[Array, Array, Array, Array]:
     """The internode, place and direction of each shoot, and whether it ends its axis. Every tip aloft has one."""
     spans, radius = wood.end - wood.start, wood.end_radius
-    lengths, tips = np.linalg.norm(spans, axis=1), np.setdiff1d(np.arange(len(radius)), wood.parent)
+    lengths, tips = np.linalg.norm(spans, axis=1), np.setdiff1d(arange(len(radius)), wood.parent)
     is_aloft = wood.end[:, 2] > wood.start[0, 2] + 0.1 * np.ptp(wood.end[:, 2])
     tips = tips[is_aloft[tips]] if is_aloft[tips].any() else tips
     room = (
@@ -92,9 +92,9 @@ def _sites(
         * (radius < radius.max())
     )
     count = int(np.clip(wanted - len(tips), 0, min(_MOST_SHOOTS, room.sum() / (_CLOSEST * size))))
-    sides = np.searchsorted(np.cumsum(room), (np.arange(count) + random.random(count)) * room.sum() / max(count, 1))
+    sides = np.searchsorted(cumsum(room), (arange(count) + random.random(count)) * room.sum() / max(count, 1))
     rows = np.append(tips, np.minimum(sides, len(radius) - 1))
-    is_tip, ways = np.arange(len(rows)) < len(tips), _unit(spans[rows])
+    is_tip, ways = arange(len(rows)) < len(tips), _unit(spans[rows])
     aside = _unit(np.cross(ways, random.normal(size=ways.shape)))
     ways = np.where(is_tip[:, None], ways, np.cos(_ANGLE) * ways + np.sin(_ANGLE) * aside)
     return rows, wood.start[rows] + np.where(is_tip, 1, random.random(len(rows)))[:, None] * spans[rows], ways, is_tip

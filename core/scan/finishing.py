@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..plant.columns import Internodes
 from ..plant.topology import summed_from_root
 from .refining import following_of
@@ -16,7 +16,7 @@ def with_whole_axes(nodes: Nodes) -> Nodes:
     """An axis goes on as it was traced, unless it ends or a branch is far thicker. Then the thickest goes on."""
     after = following_of(nodes)
     # Wood is sized a little past the fork, where it stands clear.
-    ahead = np.where(after < 0, np.arange(len(after)), after)
+    ahead = np.where(after < 0, arange(len(after)), after)
     claim = nodes.radius[ahead[ahead]] * np.where(nodes.follows, _LOYALTY, 1)
     heirs = np.flatnonzero(nodes.parent >= 0)
     heirs, follows = heirs[np.argsort(-claim[heirs], kind="stable")], np.zeros(len(after), np.bool_)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..plant.topology import borne, nearest_below
 from ..progress import Stage, Work
 from .distances import nearest_bark
@@ -70,7 +70,7 @@ def fitting(cloud: Prepared) -> Work[Fitted]:
     sizes = np.bincount(owner + 1, minlength=len(nodes.parent) + 1)[1:]
     is_kept, doubtful = _is_of_tree(nodes, sizes)
     # A tree is known by the number of its root as traced, whichever other nodes go.
-    tree_of_point, number = np.append(np.where(is_kept, roots_of(nodes), -1), -1)[owner], np.arange(len(sizes))
+    tree_of_point, number = np.append(np.where(is_kept, roots_of(nodes), -1), -1)[owner], arange(len(sizes))
     load = borne(nodes.parent, lengths_of(nodes)) + nodes.spacing
     # A scan from above shows a crown and no wood. The paths that bear most of it are then a guess at its limbs.
     has_stem = _has_round_stem(nodes)[roots_of(nodes)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..plant.columns import Internodes
 
 
@@ -39,7 +39,7 @@ class Forks:
 def forks_of(wood: Internodes) -> Forks:
     """The branches of a flat plant."""
     rows = np.lexsort((~wood.succeeds, wood.parent))
-    bounds, rows = np.searchsorted(wood.parent[rows], np.arange(-1, len(rows) + 1)).tolist(), rows.tolist()
+    bounds, rows = np.searchsorted(wood.parent[rows], arange(-1, len(rows) + 1)).tolist(), rows.tolist()
     # A branch starts from one internode or, if it has none of its own, stands for several.
     queue = [([row], -1, 1) for row in rows[: bounds[1]]]
     units: list[int] = []

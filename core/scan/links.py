@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import helper, integer, kernel
 from ..geometry.nearest import Tree, nearest_strangers
 from ..geometry.vectors import distance, vector_at
@@ -54,8 +54,8 @@ def _merge(neighbours: Array, rows: Array, label: Array, group: Array) -> None:
 
 def groups_of(neighbours: Array, label: Array, bridges: Array | None = None) -> Array:
     """For each point, the first of those joined to it through neighbours of its label. Label -1 joins none."""
-    group = np.arange(len(label))
-    _merge(neighbours, np.arange(len(label)), label, group)
+    group = arange(len(label))
+    _merge(neighbours, arange(len(label)), label, group)
     if bridges is not None:
         _merge(bridges[:, 1:].copy(), bridges[:, 0].astype(np.int64), label, group)
     return group
@@ -79,7 +79,7 @@ def bridges_of(tree: Tree, neighbours: Array, is_used: Array, spacing: Array, lo
 
 def shadows_of(tree: Tree, neighbours: Array, gaps: Array, is_used: Array, spacing: float, longest: float) -> Array:
     """Pairs across the gaps between large, dense parts, which a few sparse twigs may already join by a detour."""
-    own = np.arange(len(neighbours), dtype=np.int32)[:, None]
+    own = arange(len(neighbours), dtype=np.int32)[:, None]
     group = groups_of(np.where(gaps < 1.5 * spacing, neighbours, own), np.where(is_used, 0, -1))
     sizes = np.bincount(group)
     group = np.where(is_used & (sizes[group] > _LARGE * len(group)), group, -1)
@@ -117,7 +117,7 @@ def links_of(neighbours: Array, gaps: Array, is_used: Array, bridges: Array) -> 
     """Links both ways between the points that are used."""
     offsets = np.zeros(len(neighbours) + 2, np.int64)
     _link(neighbours, gaps, is_used, bridges, Links(offsets, np.zeros(0, np.int32)))
-    links = Links(np.cumsum(offsets), np.empty(offsets.sum(), np.int32))
+    links = Links(cumsum(offsets), np.empty(offsets.sum(), np.int32))
     _link(neighbours, gaps, is_used, bridges, links)
     return links
 
@@ -197,7 +197,7 @@ def rerouted(points: Array, links: Links, paths: Paths, is_kept: Array, spacing:
         kept, np.where(is_kept, paths.before, -1), paths.along * is_kept, np.where(is_kept, paths.cost, np.inf)
     )
     is_edge, sizes = np.zeros(len(points), np.bool_), np.diff(links.offsets)[lost]
-    is_edge[links.others[np.repeat(links.offsets[lost + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())]] = True
+    is_edge[links.others[np.repeat(links.offsets[lost + 1] - cumsum(sizes), sizes) + arange(sizes.sum())]] = True
     reached = _reached(points, links, np.flatnonzero(is_edge & is_kept), spacing, paths)
     order = np.append(kept, reached[~is_kept[reached]])
     return paths._replace(order=order[np.argsort(paths.cost[order], kind="stable")])

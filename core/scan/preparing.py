@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..errors import PhytomerError
 from ..geometry.nearest import Tree, nearest_neighbours, tree_of
 from ..plant.topology import nearest_below
@@ -66,7 +66,7 @@ def _main_parts(neighbours: Array, bridges: Array, is_used: Array) -> Array:
 def _stems(paths: Paths, foot: Array, level: Array) -> Array:
     """For each point, whether its path starts from a foot that bears something tall."""
     place = np.empty(len(foot), np.int64)
-    place[paths.order] = np.arange(len(paths.order))
+    place[paths.order] = arange(len(paths.order))
     before = paths.before[paths.order]
     own = foot[paths.order[nearest_below(np.where(before < 0, -1, place[before]), before < 0)]]
     top, sizes = np.zeros(len(foot)), np.bincount(own, minlength=len(foot))
@@ -84,7 +84,7 @@ def preparing(points: Array, height: float) -> Work[Prepared]:
     refuse_few(len(few))
     tree, order = tree_of(few)
     row_of, points = np.empty(len(order), np.int32), tree.points
-    row_of[order] = np.arange(len(order))
+    row_of[order] = arange(len(order))
     yield "Finding neighbours"
     neighbours, gaps = nearest_neighbours(tree, _NEIGHBOURS)
     usual, spreads = float(np.median(gaps[:, -1])), spreads_of(points, neighbours)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import kernel
 from ..geometry.nearest import DEEPEST, Tree, tree_of, within
 from ..geometry.vectors import blend, distance, dot, step, vector_at
@@ -22,7 +22,7 @@ def roots_of(nodes: Nodes) -> Array:
 
 def starts_of(nodes: Nodes) -> Array:
     """The node at which each one's segment starts. That of a root has no length."""
-    return np.where(nodes.parent < 0, np.arange(len(nodes.parent)), nodes.parent)
+    return np.where(nodes.parent < 0, arange(len(nodes.parent)), nodes.parent)
 
 
 def lengths_of(nodes: Nodes) -> Array:
@@ -38,7 +38,7 @@ def segments_of(nodes: Nodes) -> tuple[Array, Array, Array, Array]:
 
 def some_nodes(nodes: Nodes, is_kept: Array) -> Nodes:
     """One whose parent is not kept becomes a root."""
-    parent = np.append(np.where(is_kept, np.cumsum(is_kept) - 1, -1), -1)[nodes.parent[is_kept]]
+    parent = np.append(np.where(is_kept, cumsum(is_kept) - 1, -1), -1)[nodes.parent[is_kept]]
     kept = Nodes._make(column[is_kept] for column in nodes)
     return kept._replace(parent=parent, follows=kept.follows & (parent >= 0))
 
@@ -82,7 +82,7 @@ def _find_hosts(tree: Tree, rows: Array, nodes: Nodes, axis: Array, stack: Array
 
 def unburied(nodes: Nodes) -> tuple[Nodes, Array]:
     """Without the nodes inside an earlier axis, which takes their branches; and which nodes are left."""
-    (tree, rows), own = tree_of(nodes.centre), np.arange(len(nodes.parent))
+    (tree, rows), own = tree_of(nodes.centre), arange(len(nodes.parent))
     host, axis = own.copy(), nearest_below(nodes.parent, ~nodes.follows)
     _find_hosts(tree, rows, nodes, axis, np.empty(DEEPEST, np.int64), np.empty(len(own) + 32, np.int64), host)
     parent = np.append(host, -1)[nodes.parent]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, cumsum, offsets_of
 from ..compiled import kernel
 from .links import groups_of
 from .tracing import Nodes
@@ -92,7 +92,7 @@ def sliced(points: Array, neighbours: Array, is_wood: Array, spacing: float) -> 
     parent, is_joined = np.full(len(radius), -1), np.zeros(len(radius), np.bool_)
     is_joined[np.argmax(sizes * (levels == levels[0])) if len(sizes) else slice(0)] = True
     _join(centre, radius, _REACH * thickness, parent, is_joined)
-    parent, count = np.append(np.cumsum(is_joined) - 1, -1)[parent[is_joined]], int(is_joined.sum())
+    parent, count = np.append(cumsum(is_joined) - 1, -1)[parent[is_joined]], int(is_joined.sum())
     centre, radius, follows, is_round = (
         centre[is_joined],
         radius[is_joined],

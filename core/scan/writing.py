@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..formats.tables import write_table
 from ..plant.columns import Internodes
 from ..plant.expansion import expand
@@ -102,13 +102,13 @@ def write_nodes(plant: Plant, path: Path) -> None:
     wood = _all_wood(plant)
     forks = forks_of(wood)
     feet, tips, none = forks.units[forks.offsets[: forks.roots]], _tips(forks), np.zeros(forks.roots, np.int64)
-    before = np.where(forks.parent < 0, np.arange(len(tips)), forks.parent + forks.roots)
+    before = np.where(forks.parent < 0, arange(len(tips)), forks.parent + forks.roots)
     numbers = {
-        "node": np.arange(forks.roots + len(tips)),
+        "node": arange(forks.roots + len(tips)),
         "layer": np.append(none, forks.layer) + 1,
         "parent": np.append(none - 1, before),
         "children": np.append(none + 1, forks.ways),
-        "first_child": np.append(np.arange(forks.roots), np.where(forks.ways > 0, forks.first, -1 - forks.roots))
+        "first_child": np.append(arange(forks.roots), np.where(forks.ways > 0, forks.first, -1 - forks.roots))
         + forks.roots,
     }
     x, y, z = (np.vstack([wood.start[feet], wood.end[tips]]) + plant.origin).T
@@ -122,7 +122,7 @@ def write_branches(plant: Plant, path: Path) -> None:
     """The paper's Tables 2 and 3, with the direction, length, radius and attenuation of each branch."""
     wood = _all_wood(plant)
     forks = forks_of(wood)
-    tips, own, sizes = _tips(forks), np.arange(len(forks.ways)), np.diff(forks.offsets)
+    tips, own, sizes = _tips(forks), arange(len(forks.ways)), np.diff(forks.offsets)
     bases = forks.units[np.minimum(forks.offsets[:-1], len(forks.units) - 1)]
     chords = (wood.end[tips] - wood.start[bases]) * (sizes > 0)[:, None]
     lengths, radius = (

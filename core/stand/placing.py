@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..automaton.species import Species
 from ..errors import PhytomerError, TooBigError
 from ..geometry.polygons import Polygons
@@ -53,7 +53,7 @@ def _classes(asked: Stand) -> list[AgeClass]:
     """Those that have trees, with any count of the whole shared among them."""
     counts = np.array([0, *(each.count for each in asked.trees)])
     if asked.count and counts.any():
-        counts[1:] = np.diff(np.rint(np.cumsum(counts) * asked.count / counts.sum()))
+        counts[1:] = np.diff(np.rint(cumsum(counts) * asked.count / counts.sum()))
     return [
         dataclasses.replace(each, count=own) for each, own in zip(asked.trees, counts[1:].tolist(), strict=True) if own
     ]
@@ -129,8 +129,8 @@ def standing(asked: Stand, terrain: Terrain | None = None, given: Given | None =
         terrain = load_terrain(asked.terrain, asked.seed)
     variants, chosen = list[Variant](), []
     for number, own in enumerate(classes, 1):
-        chosen.append(len(variants) + np.arange(own.count) % own.variants)
-        seeds = (asked.seed + 100 * (number - 1) + np.arange(min(own.variants, own.count))) % 2**31
+        chosen.append(len(variants) + arange(own.count) % own.variants)
+        seeds = (asked.seed + 100 * (number - 1) + arange(min(own.variants, own.count))) % 2**31
         variants += [
             Variant(Kind(own.species, own.age), seed, 1.0, f"{asked.name}: trees {number}") for seed in seeds.tolist()
         ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, offsets_of
 from ..crown.hulls import asymmetric_rings
 from ..geometry.polygons import Polygons, group
 from ..geometry.sweeps import elevation_grid, frustum, sphere
@@ -46,13 +46,13 @@ def ground_of(terrain: Terrain) -> Polygons:
     is_kept = terrain.has(*grid.points[corners].mean(axis=1).T[:2])
     uv, count = grid.uv.reshape(-1, 4, 2)[is_kept].reshape(-1, 2), int(is_kept.sum())
     return Polygons(
-        grid.points, corners[is_kept].ravel(), 4 * np.arange(count + 1), uv, np.zeros(count, np.int64), (GROUND_COLOUR,)
+        grid.points, corners[is_kept].ravel(), 4 * arange(count + 1), uv, np.zeros(count, np.int64), (GROUND_COLOUR,)
     )
 
 
 def _copies(form: Polygons, points: Array, part: Array, colours: list[str]) -> Polygons:
     """One mesh's faces on each of many sets of points."""
-    corners = form.corners + len(form.points) * np.arange(len(points))[:, None]
+    corners = form.corners + len(form.points) * arange(len(points))[:, None]
     offsets, uv = offsets_of(np.tile(np.diff(form.offsets), len(points))), np.tile(form.uv, (len(points), 1))
     return Polygons(
         points.reshape(-1, 3), corners.ravel(), offsets, uv, np.repeat(part, len(form.part)), tuple(colours)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from .water import wetness_of
 
 _MOST_DRAINED = 400
@@ -72,7 +72,7 @@ class Terrain:
     def wetness(self) -> Array:
         """A raster of the topographic wetness index, less its mean."""
         sizes, (low, high) = np.minimum(self.heights.shape, _MOST_DRAINED), self.box[:, :2]
-        x, y = (low[axis] + (high - low)[axis] * (np.arange(sizes[axis]) + 0.5) / sizes[axis] for axis in range(2))
+        x, y = (low[axis] + (high - low)[axis] * (arange(sizes[axis]) + 0.5) / sizes[axis] for axis in range(2))
         return wetness_of(self.height_at(x[:, None], y), *((high - low) / sizes))
 
     def is_open(self, points: Array, directions: Array) -> Array:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..compiled import kernel
 from ..errors import PhytomerError
 from .field import Terrain
@@ -79,7 +79,7 @@ def terrain_under(triangles: Array) -> Terrain:
     if not len(points) or (size := np.ptp(points[:, :2], axis=0)).min() <= 0:
         raise PhytomerError("it has no faces that are seen from above; is Z up?")
     most = np.clip(3 * math.sqrt(len(triangles)), *_CELLS_OF_MESH)
-    low, shape = points[:, :2].min(axis=0), np.maximum(2, np.rint(most * size / size.max())).astype(int)
+    low, shape = points[:, :2].min(axis=0), np.maximum(2, np.rint(most * size / size.max())).astype(np.int64)
     heights, cell = np.full(shape, -np.inf), size / shape
     _rasterise(np.ascontiguousarray((triangles - (*low, 0)) / (*cell, 1) - (0.5, 0.5, 0), np.float64), heights)
     return terrain_of(heights, (low[0], low[1]), (cell[0], cell[1]))
@@ -94,8 +94,8 @@ def smooth_noise(random: np.random.Generator, u: Array, v: Array, waves: float) 
 
 def hills(width: float, length: float, relief: float, seed: int) -> Terrain:
     """A slope that rises to the north, with spurs and gullies, from height 0 to `relief`."""
-    shape = np.maximum(2, np.rint(_CELLS_OF_HILLS * np.array([width, length]) / max(width, length))).astype(int)
-    u, v = ((np.arange(size) + 0.5) / _CELLS_OF_HILLS for size in shape)
+    shape = np.maximum(2, np.rint(_CELLS_OF_HILLS * np.array([width, length]) / max(width, length))).astype(np.int64)
+    u, v = ((arange(size) + 0.5) / _CELLS_OF_HILLS for size in shape)
     random, heights = np.random.default_rng([seed, 1]), np.zeros(shape) - np.cos(np.pi * v / v[-1]) / 2
     for octave in range(5):
         heights += (

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, owners_of
+from ..arrays import Array, arange, owners_of
 from ..compiled import kernel
 from ..errors import PhytomerError
 from ..geometry.vectors import ORIGIN, blend, cross, distance, dot, put_vector, step, vector_at
@@ -76,14 +76,14 @@ class Tissue:
         (centres, areas), is_inner = self._walls, self.cells[:, 1] >= 0
         cell, wall = (
             np.append(self.cells[:, 0], self.cells[is_inner, 1]),
-            np.append(np.arange(len(centres)), np.flatnonzero(is_inner)),
+            np.append(arange(len(centres)), np.flatnonzero(is_inner)),
         )
         apex = np.empty((len(self), self.dimensions))
         apex[cell] = centres[wall]
         away = centres[wall] - apex[cell]
         cones = (
             np.einsum("ij,ij->i", away, areas[wall])
-            * np.where(np.arange(len(wall)) < len(centres), 1, -1)
+            * np.where(arange(len(wall)) < len(centres), 1, -1)
             / self.dimensions
         )
         sizes = np.bincount(cell, cones, len(self))
@@ -120,7 +120,7 @@ class Tissue:
 
 def following(tissue: Tissue) -> Array:
     """For each corner, the next one round its wall."""
-    after = np.arange(1, len(tissue.corners) + 1)
+    after = arange(1, len(tissue.corners) + 1)
     after[tissue.offsets[1:] - 1] = tissue.offsets[:-1]
     return after
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, offsets_of, rows_of
+from ..arrays import Array, arange, offsets_of, rows_of
 from ..errors import PhytomerError
 from .complexes import Tissue, following, wall_of
 from .settings import Culture
@@ -17,7 +17,7 @@ _CLEAR = 0.04
 
 def _directions(dimensions: int) -> Array:
     """Evenly spread normals of the walls to try, none along an axis of a lattice."""
-    number = np.arange(24 if dimensions == 2 else 64) + 0.5
+    number = arange(24 if dimensions == 2 else 64) + 0.5
     if dimensions == 2:
         return np.column_stack([np.cos(np.pi * number / 24), np.sin(np.pi * number / 24)])
     rise, turn = number / len(number), number * np.pi * (3 - 5**0.5)
@@ -29,10 +29,10 @@ class _Sides:
 
     def __init__(self, tissue: Tissue, chosen: Array) -> None:
         number = np.full(len(tissue) + 1, -1)
-        number[chosen] = np.arange(len(chosen))
+        number[chosen] = arange(len(chosen))
         self.wall, self.side = np.nonzero(number[tissue.cells] >= 0)
         self.owner, sizes = number[tissue.cells[self.wall, self.side]], np.diff(tissue.offsets)[self.wall]
-        corner, self.of_wall = rows_of(tissue.offsets, self.wall), np.repeat(np.arange(len(sizes)), sizes)
+        corner, self.of_wall = rows_of(tissue.offsets, self.wall), np.repeat(arange(len(sizes)), sizes)
         self.cell, self.count = self.owner[self.of_wall], len(chosen)
         centres = tissue.centres[chosen][self.cell]
         self.start, self.end = (

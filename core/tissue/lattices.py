@@ -1,10 +1,11 @@
 """Tissues to start from: rectangular, hexagonal and random ones, in a plane or in space."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, owners_of, rows_of
+from ..arrays import Array, arange, offsets_of, owners_of, rows_of
 from ..geometry.polygons import Polygons
 from .complexes import OUTSIDE, Tissue
 from .settings import Start
@@ -21,46 +22,44 @@ def _flat(points: Array, corners: Array, offsets: Array) -> Tissue:
     _, first, wall = np.unique(
         np.minimum(here, there) * len(used) + np.maximum(here, there), return_index=True, return_inverse=True
     )
-    cells, is_second = np.column_stack([cell[first], np.full(len(first), OUTSIDE)]), first[wall] != np.arange(len(wall))
+    cells, is_second = np.column_stack([cell[first], np.full(len(first), OUTSIDE)]), first[wall] != arange(len(wall))
     cells[wall[is_second], 1] = cell[is_second]
     ends = np.column_stack([here[first], there[first]]).ravel()
-    return Tissue(
-        points[used], ends, 2 * np.arange(len(first) + 1), cells, np.zeros(len(first)), np.arange(len(offsets) - 1)
-    )
+    return Tissue(points[used], ends, 2 * arange(len(first) + 1), cells, np.zeros(len(first)), arange(len(offsets) - 1))
 
 
 def _tiled(columns: int, rows: int, is_hexagonal: bool) -> tuple[Array, Array, Array]:
     """Polygons of unit area."""
-    i, j = (each.reshape(-1, 1) for each in np.indices((columns, rows)))
+    i, j = (each.reshape(-1, 1) for each in np.indices((columns, rows), np.int64))
     if is_hexagonal:
         u, v = 2 * i + j % 2 + np.array([1, 2, 2, 1, 0, 0]), 3 * j + np.array([0, 1, 3, 4, 3, 1])
     else:
         u, v = i + np.array([0, 1, 1, 0]), j + np.array([0, 0, 1, 1])
     places, corners = np.unique(np.column_stack([u.ravel(), v.ravel()]), axis=0, return_inverse=True)
     step = np.array([3**0.5, 1]) / (6 * 3**0.5) ** 0.5 if is_hexagonal else 1.0
-    return places * step, corners.ravel(), u.shape[1] * np.arange(len(u) + 1)
+    return places * step, corners.ravel(), u.shape[1] * arange(len(u) + 1)
 
 
 def _stacked(points: Array, corners: Array, offsets: Array, layers: int) -> Tissue:
     """Prisms over some polygons, whose points are all used."""
     flat, cells, count = _flat(points, corners, offsets), len(offsets) - 1, len(points)
-    (a, b), levels = flat.corners.reshape(-1, 2).T, np.arange(layers + 1)[:, None]
+    (a, b), levels = flat.corners.reshape(-1, 2).T, arange(layers + 1)[:, None]
     sides = (np.column_stack([a, b, b + count, a + count]).ravel() + count * levels[:-1]).ravel()
     beside = np.where(flat.cells < 0, OUTSIDE, flat.cells + cells * levels[:-1, None]).reshape(-1, 2)
     floors = np.append(corners[::-1], corners + count * levels[1:])
-    under = np.append(np.arange(cells)[::-1], np.arange(cells * layers))
-    over = np.concatenate([np.full(cells, OUTSIDE), np.arange(cells, cells * layers), np.full(cells, OUTSIDE)])
+    under = np.append(arange(cells)[::-1], arange(cells * layers))
+    over = np.concatenate([np.full(cells, OUTSIDE), arange(cells, cells * layers), np.full(cells, OUTSIDE)])
     sizes = np.concatenate([np.full(len(beside), 4), np.diff(offsets)[::-1], np.tile(np.diff(offsets), layers)])
     raised = np.column_stack([np.tile(points, (layers + 1, 1)), np.repeat(levels, count)])
     walls = np.vstack([beside, np.column_stack([under, over])])
     return Tissue(
-        raised, np.append(sides, floors), offsets_of(sizes), walls, np.zeros(len(walls)), np.arange(cells * layers)
+        raised, np.append(sides, floors), offsets_of(sizes), walls, np.zeros(len(walls)), arange(cells * layers)
     )
 
 
 def _random(counts: Sequence[int], asked: Start) -> Tissue:
     random, size = np.random.default_rng(asked.seed), np.array([*counts, 1][:3], float)
-    grid = np.indices([*counts, 1][:3]).reshape(3, -1).T + 0.5
+    grid = np.indices([*counts, 1][:3], np.int64).reshape(3, -1).T + 0.5
     sites = (
         grid + asked.disorder * (random.random(grid.shape) - 0.5)
         if asked.disorder < 1
@@ -70,7 +69,7 @@ def _random(counts: Sequence[int], asked: Start) -> Tissue:
         sites[:, 2] = 0.5
     points, corners, offsets, cells = voronoi_faces(sites, size)
     if len(counts) == 3:
-        return Tissue(points, corners, offsets, np.maximum(cells, OUTSIDE), np.zeros(len(cells)), np.arange(len(sites)))
+        return Tissue(points, corners, offsets, np.maximum(cells, OUTSIDE), np.zeros(len(cells)), arange(len(sites)))
     faces = np.flatnonzero(cells[:, 1] == _BOTTOM)
     return _flat(points[:, :2], corners[rows_of(offsets, faces)][::-1], offsets_of(np.diff(offsets)[faces][::-1]))
 
@@ -78,7 +77,7 @@ def _random(counts: Sequence[int], asked: Start) -> Tissue:
 def started(asked: Start) -> Tissue:
     """Centred on zero, but for its last axis, along which it stands on zero."""
     counts = list(map(int, asked.cells))
-    if asked.pattern == "random" and np.prod(counts) > 1:
+    if asked.pattern == "random" and math.prod(counts) > 1:
         tissue = _random(counts, asked)
     else:
         polygons = _tiled(counts[0], counts[1], asked.pattern == "hexagonal")

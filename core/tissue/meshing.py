@@ -4,7 +4,7 @@ import colorsys
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, rows_of
+from ..arrays import Array, arange, offsets_of, rows_of
 from ..geometry.polygons import Polygons
 from .complexes import Tissue
 
@@ -30,7 +30,7 @@ def _of_flat(tissue: Tissue, shrink: float) -> Polygons:
         tissue.points[tissue.corners[2 * wall + 1 - side]],
     )
     points = np.stack([centre, a + shrink * (centre - a), b + shrink * (centre - b), a, b], axis=1).reshape(-1, 2)
-    corners = (5 * np.arange(len(cell))[:, None] + (0, 1, 2, 1, 3, 4, 2)).ravel()
+    corners = (5 * arange(len(cell))[:, None] + (0, 1, 2, 1, 3, 4, 2)).ravel()
     part = np.column_stack([tissue.clone[cell] % _HUES, np.full(len(cell), _HUES)]).ravel()
     upright = np.insert(points, 1, 0, axis=1)
     return Polygons(
@@ -57,5 +57,5 @@ def tissue_mesh(tissue: Tissue, shrink: float = 0.1, outer: bool = False) -> Pol
 
 def cell_table(tissue: Tissue) -> dict[str, Array]:
     """A row for each cell."""
-    table = {"cell": np.arange(len(tissue)), "clone": tissue.clone, **dict(zip("xyz", tissue.centres.T, strict=False))}
+    table = {"cell": arange(len(tissue)), "clone": tissue.clone, **dict(zip("xyz", tissue.centres.T, strict=False))}
     return table | {"size": tissue.sizes, "neighbours": np.bincount(tissue.neighbours.ravel(), minlength=len(tissue))}

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
+from ..arrays import Array, arange, cumsum, offsets_of
 from ..compiled import helper, integer, kernel
 from ..errors import PhytomerError
 from ..geometry.nearest import nearest_neighbours, tree_of
@@ -89,12 +89,12 @@ def voronoi_faces(sites: Array, size: Array) -> tuple[Array, Array, Array, Array
     meets, points = np.empty((len(sites), _MOST_VERTICES, 3), np.int32), np.empty((len(sites), _MOST_VERTICES, 3))
     counts = np.empty(len(sites), np.int64)
     in_parallel(_cells, len(sites), sites, np.asarray(size, np.float64), near, meets, points, counts)
-    is_used, site = np.arange(_MOST_VERTICES) < counts[:, None], np.repeat(np.arange(len(sites)), counts)
+    is_used, site = arange(_MOST_VERTICES) < counts[:, None], np.repeat(arange(len(sites)), counts)
     meets, points = meets[is_used] - _SIDES, points[is_used]
     keys = np.sort(np.column_stack([site, meets]) + _SIDES)
     order = np.lexsort(keys.T)
     is_new, vertex = np.append(True, np.diff(keys[order], axis=0).any(axis=1)), np.empty(len(keys), np.int64)
-    vertex[order] = np.cumsum(is_new) - 1
+    vertex[order] = cumsum(is_new) - 1
     if (np.bincount(vertex)[vertex] != 1 + (meets >= 0).sum(axis=1)).any():
         raise PhytomerError("the cells' centres are too regular for their walls to be told apart; try another seed")
     row, side = np.nonzero((meets < 0) | (meets > site[:, None]))

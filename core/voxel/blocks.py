@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, rows_of
+from ..arrays import Array, arange, offsets_of, rows_of
 from ..errors import TooBigError
 from .budget import most_voxels
 from .options import GROUND
@@ -48,7 +48,7 @@ def ground_spans(voxels: Voxels) -> Array:
     wide, long = (-(-size // SIDE) * (voxels._terrain is not None) for size in voxels.shape[:2])
     spans = np.empty((wide, long, 2), np.int64)
     for i in range(wide):
-        levels = ground_levels(voxels, SIDE * i + np.arange(SIDE), np.arange(SIDE * long)).reshape(SIDE, long, SIDE)
+        levels = ground_levels(voxels, SIDE * i + arange(SIDE), arange(SIDE * long)).reshape(SIDE, long, SIDE)
         spans[i, :, 0] = np.maximum(0, levels.min(axis=(0, 2)) - _SKIN - 1) // SIDE
         spans[i, :, 1] = np.ceil(levels.max(axis=(0, 2)) / SIDE)
     return spans
@@ -56,7 +56,7 @@ def ground_spans(voxels: Voxels) -> Array:
 
 def _bury(voxels: Voxels, corners: Array, grids: dict[str, Array]) -> None:
     assert voxels._terrain is not None
-    steps, terrain = np.arange(SIDE) + 0.5, voxels._terrain
+    steps, terrain = arange(SIDE) + 0.5, voxels._terrain
     x, y = (voxels.origin[axis] + voxels.voxel * (corners[:, axis, None] + steps) for axis in range(2))
     x, y = x[:, :, None], y[:, None]
     levels = (terrain.height_at(x, y) - voxels.origin[2]) / voxels.voxel * terrain.has(x, y)
@@ -85,8 +85,8 @@ def blocks_of(voxels: Voxels, spans: Array) -> Iterator[tuple[float, Blocks]]:
         looks[:, :3],
         looks[:, 3] * density,
     )
-    columns = np.repeat(np.indices(spans.shape[:2]).reshape(2, -1), sizes, axis=1)
-    layers = np.repeat(spans[:, :, 0].ravel() - offsets_of(sizes)[:-1], sizes) + np.arange(sizes.sum())
+    columns = np.repeat(np.indices(spans.shape[:2], np.int64).reshape(2, -1), sizes, axis=1)
+    layers = np.repeat(spans[:, :, 0].ravel() - offsets_of(sizes)[:-1], sizes) + arange(sizes.sum())
     shifts, indices = np.array([40, 20, 0]), voxels.indices
     own = sum((indices[:, axis] // SIDE).astype(np.int64) << shifts[axis] for axis in range(3))
     order = np.argsort(own, kind="stable")
@@ -94,7 +94,7 @@ def blocks_of(voxels: Voxels, spans: Array) -> Iterator[tuple[float, Blocks]]:
     keys = np.union1d(own[np.diff(own, prepend=-1) > 0], columns[0] << 40 | columns[1] << 20 | layers)
     offsets = np.append(np.searchsorted(own, keys), len(own))
     for first in range(0, len(keys), _AT_ONCE):
-        some = np.arange(first, min(len(keys), first + _AT_ONCE))
+        some = arange(first, min(len(keys), first + _AT_ONCE))
         corners, rows = SIDE * (keys[some, None] >> shifts & 0xFFFFF), order[rows_of(offsets, some)]
         places = np.repeat(some - first, np.diff(offsets[first : some[-1] + 2])) * SIDE**3 + (
             indices[rows] % SIDE * (SIDE**2, SIDE, 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..errors import PhytomerError
 from ..geometry.polygons import Polygons
 from .lattice import rows_at
@@ -56,7 +56,7 @@ def surface_of(voxels: Voxels, level: Level) -> Polygons:
     return Polygons(
         points,
         corners,
-        np.arange(0, len(corners) + 1, 4),
+        arange(0, len(corners) + 1, 4),
         np.zeros((len(corners), 2)),
         np.zeros(len(corners) // 4, np.int64),
     )

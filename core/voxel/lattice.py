@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import inlined, integer, intrinsic, kernel
 from ..threads import in_parallel
 
@@ -115,8 +115,8 @@ def lattice_of(bricks: Bricks, levels: int) -> tuple[Lattice, Bricks, Array, int
         count = _number(masks[-1], firsts[-1])
         if shift >= 0:
             _descend(bricks.corners, shift, Lattice(masks[-1], firsts[-1], 1), node)
-    starts, first = np.cumsum([0, *map(len, masks)]).tolist(), np.zeros(len(masks[-1]), np.int32)
-    first[node] = np.arange(len(node), dtype=np.int32)
+    starts, first = cumsum([0, *map(len, masks)]).tolist(), np.zeros(len(masks[-1]), np.int32)
+    first[node] = arange(len(node), dtype=np.int32)
     for level in range(levels - 1):
         firsts[level] += starts[level + 1]
     lattice = Lattice(np.concatenate(masks), np.concatenate(firsts), levels)

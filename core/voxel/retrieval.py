@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange, cumsum
 from ..compiled import helper, inlined, integer, kernel
 from ..progress import Work
 from ..threads import in_parallel, streamed
@@ -132,7 +132,7 @@ def _solid_of(spheres: Array, first: int, floor: int, levels: int) -> _Solid:
             np.empty(room, np.float32),
             np.empty(room, np.int32),
         )
-        cubes[0], lists[: len(own)] = (0, 0, 0, 4**levels, 0, len(own)), first + np.arange(len(own))
+        cubes[0], lists[: len(own)] = (0, 0, 0, 4**levels, 0, len(own)), first + arange(len(own))
         bricks, count = _fill(spheres, floor, cubes, lists, work, out)
         if count >= 0:
             return _Solid(out.corners[:bricks], out.masks[:bricks], out.depth[:count], out.sphere[:count])
@@ -174,7 +174,7 @@ def retrieving(grid: Grid, voxel: float, floor: int) -> Work[Grid]:
     )
     parts = [grid.bricks, *(Bricks(each.corners, each.masks) for each in solids)]
     lattice, bricks, node, count = lattice_of(Bricks._make(map(np.concatenate, zip(*parts, strict=True))), levels)
-    own, *nodes = np.split(node, np.cumsum([len(each.masks) for each in parts])[:-1])
+    own, *nodes = np.split(node, cumsum([len(each.masks) for each in parts])[:-1])
     values, plant = np.zeros((count, COLUMNS), np.float32), np.zeros(count, np.int32)
     moved, owners = rows_in(lattice, grid.bricks.masks, own, len(grid.plant)), grid.plant[sources[: len(spheres)]]
     in_parallel(_carry_over, len(moved), grid, moved, voxel, values, plant)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, rows_of
+from ..arrays import Array, arange, cumsum, offsets_of, rows_of
 from ..compiled import integer, kernel
 from ..progress import Work
 from ..threads import streamed
@@ -64,7 +64,7 @@ def _jobs(lines: Lines, todo: Instances, budget: Budget, voxel: float) -> list[t
     size = np.clip(whole[todo.node].sum() / _JOBS, _LEAST_WORK, _MOST_WORK)
     todo = _opened(lines, todo, whole > size)
     work = np.where(todo.is_whole, whole[todo.node], own[todo.node])
-    bounds = np.flatnonzero(np.diff((np.cumsum(work) - work) // size, prepend=-1, append=np.inf))
+    bounds = np.flatnonzero(np.diff((cumsum(work) - work) // size, prepend=-1, append=np.inf))
     room = np.minimum(2 * work, 2 * voxels[todo.node] + 8)
     return [(_some(todo, slice(a, b)), int(room[a:b].sum()) + 64) for a, b in itertools.pairwise(bounds)]
 
@@ -105,7 +105,9 @@ def _merging(pieces: list[Piece], levels: int) -> Work[Grid]:
     nodes = np.split(node, offsets_of(np.array([len(each.masks) for each in pieces]))[1:-1])
     values, plant = np.empty((count, COLUMNS), np.float32), np.zeros(count, np.int32)
     shared = [np.zeros((len(each.values), 2), np.int32) for each in pieces]
-    bounds = np.linspace(len(lattice.masks) - len(bricks.masks), len(lattice.masks), _MERGES + 1).astype(int).tolist()
+    bounds = (
+        np.linspace(len(lattice.masks) - len(bricks.masks), len(lattice.masks), _MERGES + 1).astype(np.int64).tolist()
+    )
 
     def merge(part: int) -> None:
         for piece, own, marks in zip(pieces, nodes, shared, strict=True):
@@ -125,7 +127,7 @@ def discretising(
 ) -> Work[Grid]:
     """The voxels of some sites, counted from a `corner` that lies below them all."""
     count, own = len(sites.model), threading.local()
-    position, plants = (sites.position - corner) / voxel, np.arange(1, count + 1)
+    position, plants = (sites.position - corner) / voxel, arange(1, count + 1)
     todo = Instances(roots[sites.model], sites.matrix / voxel, position, sites.scale, plants, np.ones(count, np.bool_))
     deepest = int(np.diff(roots).max(initial=0)) + 1
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..errors import PhytomerError, TooBigError, brief, suggest
 from ..terrain.field import Terrain
 from .lattice import places_of
@@ -100,7 +100,7 @@ class Voxels:
         wood, leaf = (
             np.maximum(0, np.bincount(layer, values[:, each], self.shape[2])) for each in (WOOD_VOLUME, LEAF_AREA)
         )
-        return {"z": self.origin[2] + self.voxel * np.arange(self.shape[2]), "wood_volume": wood, "leaf_area": leaf}
+        return {"z": self.origin[2] + self.voxel * arange(self.shape[2]), "wood_volume": wood, "leaf_area": leaf}
 
     def plants(self) -> dict[str, Array]:
         """`sites`, with the `wood_volume` and `leaf_area` that the voxels hold of each plant."""
@@ -121,8 +121,8 @@ class Voxels:
         whole = np.full(self.shape, -self.voxel * (channel == "depth"), values.dtype)
         whole[tuple(self.indices.T)] = values
         if self._terrain is not None and channel in ("label", "density"):
-            levels = ground_levels(self, np.arange(self.shape[0]), np.arange(self.shape[1]))
-            whole[np.arange(self.shape[2]) + 0.5 < levels[:, :, None]] = (
+            levels = ground_levels(self, arange(self.shape[0]), arange(self.shape[1]))
+            whole[arange(self.shape[2]) + 0.5 < levels[:, :, None]] = (
                 GROUND if channel == "label" else SOLID / self.voxel
             )
         return whole

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, arange
 from ..errors import PhytomerError, PhytomerWarning, brief
 from ..plant.columns import FLOWER
 from ..plant.extent import Extent
@@ -49,7 +49,7 @@ def scene_of(plant: Plant) -> Scene:
     """A plant and its neighbours."""
     plants = (plant, *plant.neighbours)
     origins, turns = np.array([each.origin for each in plants]), np.array([each.turn for each in plants])
-    return Scene(plant.name, plants, upright(np.arange(len(plants)), origins, turns, np.ones(len(plants))))
+    return Scene(plant.name, plants, upright(arange(len(plants)), origins, turns, np.ones(len(plants))))
 
 
 def longest_side(scene: Scene) -> float:
@@ -120,7 +120,7 @@ def voxelizing(scene: Scene, asked: Gridding) -> Work[Voxels]:
     in_flower = [isinstance(each, Plant) and bool((each.organs.kind == FLOWER).any()) for each in scene.models]
     palette, ramps = palette_of([each.look for each in scene.models], in_flower, scene.sites.model)
     sites = dict(zip("xyz", scene.sites.position.T, strict=True)) | dict(scene.columns or {})
-    shape, origin = np.maximum(1, high - low).astype(int).tolist(), (corner + low * voxel).tolist()
+    shape, origin = np.maximum(1, high - low).astype(np.int64).tolist(), (corner + low * voxel).tolist()
     voxels = Voxels(
         scene.name,
         voxel,

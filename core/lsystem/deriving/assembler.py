@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, offsets_of, rows_of
+from ...arrays import Array, arange, offsets_of, rows_of
 from ..limits import MOST_ELEMENTS, MOST_INSTRUCTIONS, MOST_NESTING
 from ..syntax import (
     Assign,
@@ -248,12 +248,12 @@ class Assembler:
             kind_of[key] = self.alphabet.kind(chr(key >> 8), key & 255, place)
         kinds, zero, first = kind_of[keys], self._constant(0.0), len(self.slots)
         self.slots.frombytes(literal.values.tobytes())
-        own, widths = np.arange(first, len(self.slots)), self.alphabet.widths()[kinds]
+        own, widths = arange(first, len(self.slots)), self.alphabet.widths()[kinds]
         if (widths == literal.counts).all():
             return kinds, own
         runs = offsets_of(np.column_stack([literal.counts, widths - literal.counts]).ravel())
         sources = np.full(runs[-1], zero)
-        sources[rows_of(runs, np.arange(0, len(runs) - 1, 2))] = own
+        sources[rows_of(runs, arange(0, len(runs) - 1, 2))] = own
         return kinds, sources
 
     def _module(self, module: Module, place: Place) -> tuple[list[int], list[int]]:

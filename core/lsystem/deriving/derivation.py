@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...arrays import Array, offsets_of, rows_of
+from ...arrays import Array, arange, offsets_of, rows_of
 from ...compiled import kernel
 from ...progress import Stage, Work
 from ..limits import MOST_STEPS
@@ -98,7 +98,7 @@ def _with_fragments_moved(rewriter: Rewriter, string: String) -> String:
     kinds, values = string.kinds[order], string.values[rows_of(offsets_of(widths[string.kinds]), order)]
     places = offsets_of(widths[kinds])[1:][kinds == breaking] - SAVED_TURTLE
     values, rewriter.fragments = (
-        np.insert(values, places, rewriter.fragments + np.arange(len(places))),
+        np.insert(values, places, rewriter.fragments + arange(len(places))),
         rewriter.fragments + len(places),
     )
     return String(np.where(kinds == breaking, broken, kinds).astype(np.uint16), values)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, offsets_of
+from ...arrays import Array, arange, cumsum, offsets_of
 from ...compiled import helper, integer, kernel
 from ...keyed import derive
 from .rewriter import Rewriter
@@ -123,7 +123,7 @@ class Folding:
         with np.errstate(over="ignore"):
             copies = np.bincount(numbers, np.repeat(self._copies, np.diff(offsets)), len(goes_on))
             self._copies, self._finished_copies = copies[goes_on], self._finished_copies + float(copies[~goes_on].sum())
-        known_as = np.where(goes_on, np.cumsum(goes_on) - 1, -self._leaves - np.cumsum(~goes_on))
+        known_as = np.where(goes_on, cumsum(goes_on) - 1, -self._leaves - cumsum(~goes_on))
         self._passes.append((offsets, known_as[numbers], self._rewriter.step))
         self._string = _some(distinct, widths, goes_on)
         self._finished.append(_some(distinct, widths, ~goes_on))
@@ -149,9 +149,7 @@ class Folding:
             offsets, held = offsets_of(held >= 0)[offsets], held[held >= 0]
             size = np.diff(offsets)
             is_new = (size > 1) | (number == len(self._passes))
-            nodes = np.where(
-                is_new, count + np.cumsum(is_new) - 1, np.where(size, np.append(held, -1)[offsets[:-1]], -1)
-            )
+            nodes = np.where(is_new, count + cumsum(is_new) - 1, np.where(size, np.append(held, -1)[offsets[:-1]], -1))
             sizes.append(size[is_new])
             children.append(held[np.repeat(is_new, size)])
             ages.append(self._rewriter.step - max(step - 1, 0))
@@ -159,8 +157,8 @@ class Folding:
         made, offsets = list(map(len, sizes)), offsets_of(np.concatenate(sizes))
         value_offsets, passes = (
             offsets_of(self._rewriter.book.widths[leaves.kinds]),
-            np.repeat(np.arange(len(made)), made),
+            np.repeat(arange(len(made)), made),
         )
         held = np.concatenate(children)
-        _merge_equal_nodes(offsets, held, made[0], np.full(2 << count.bit_length(), -1), np.arange(count))
+        _merge_equal_nodes(offsets, held, made[0], np.full(2 << count.bit_length(), -1), arange(count))
         return Graph(leaves, value_offsets, offsets, held, passes, np.repeat(ages, made))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array, offsets_of
+from ...arrays import Array, arange, offsets_of
 from ...errors import PhytomerError, TooBigError
 from ..limits import MOST_DEPTH, MOST_LOOPING, MOST_MODULES, MOST_PRINTED, MOST_VALUES, MOST_WORK
 from ..reading.model import Model
@@ -111,7 +111,7 @@ class Rewriter:
         is_usual = ~np.isin(book.roles, (ENTERS, LEAVES, CUTS)) & ~((book.spelling[0] > 0) & plan.spares)
         is_usual = is_usual & ~(book.systems["is_stochastic"].astype(bool) & plan.is_step)[:, None]
         firsts = [book.first_rule[stage::STAGES] for stage in (plan.once, plan.repeated) if stage != NO_STAGE]
-        simple[..., 0] = np.arange(len(book.roles))
+        simple[..., 0] = arange(len(book.roles))
         simple[..., SIMPLE] = np.where(is_usual & (np.max(firsts, axis=0, initial=-1) < 0), 1, SIMPLE + 1)
         for system, kind in (
             np.argwhere(is_usual & (book.widths == 0) & (firsts[0] >= 0)) if plan[:2] == (PRODUCTION, NO_STAGE) else ()

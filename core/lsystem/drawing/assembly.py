@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ...arrays import Array, offsets_of, owners_of, rows_of
+from ...arrays import Array, arange, offsets_of, owners_of, rows_of
 from ...errors import TooBigError, amount
 from ...geometry.polygons import Polygons
 from ...plant.columns import FLOWER, FRUIT, HIDDEN, LEAF, SURFACE, Internodes, Organs, Placements, Substructures, pick
@@ -78,7 +78,7 @@ def _sheets(organs: Array, points: Array, corners: Array, faces: Array, palette:
     rows, face_counts = np.unique(faces["organ"], return_counts=True)
     offsets, points = np.append(0, faces["end"]), points[by_point]
     owner, place = points["organ"], np.empty(len(points), np.int64)
-    place[by_point], away = np.arange(len(points)), points["position"] - organs["position"][owner]
+    place[by_point], away = arange(len(points)), points["position"] - organs["position"][owner]
     local = np.column_stack([np.einsum("ij,ij->i", away, organs[axis][owner]) for axis in ("left", "up", "heading")])
     corners, parts = place[corners[rows_of(offsets, by_face)]], palette.of(faces["colour"][by_face], False)
     mesh = Polygons(local, corners, offsets_of(np.diff(offsets)[by_face]), np.zeros((0, 2)), parts)
@@ -119,7 +119,7 @@ def _organs(drawer: Drawer, palette: _Palette, metres: float) -> tuple[Organs, S
     is_figure, shape = drawn["figure"] != SHEET, np.zeros(len(drawn), np.int64)
     figures, which = _figures(drawer, drawn[is_figure], palette)
     sheets, rows = _sheets(drawn, points, corners, faces, palette)
-    shape[is_figure], shape[rows] = which + 1, len(figures) + 1 + np.arange(len(rows))
+    shape[is_figure], shape[rows] = which + 1, len(figures) + 1 + arange(len(rows))
     paint = np.zeros(len(drawn), np.int32)
     paint[is_figure], paint[rows] = (
         palette.of(drawn["colour"][is_figure], False),

@@ -5,7 +5,7 @@ Only there can a part be shared, since whatever came after it would have to grow
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, arange
 from ...compiled import kernel
 from ...errors import TooBigError
 from ...progress import Stage, Work
@@ -142,7 +142,7 @@ def drawing_shared(graph: Graph, alphabet: Alphabet, drawer: Drawer) -> Work[tup
         calls = drawer.canvas.calls
         if (pen["is_bound"] and len(ends) > 1) or pen["is_split"]:
             raise NotWorthFoldingError
-        pen["is_bound"], waiting = False, np.append(waiting, np.arange(first_call, pen["used"][CALLS]))
+        pen["is_bound"], waiting = False, np.append(waiting, arange(first_call, pen["used"][CALLS]))
         if not len(waiting):
             _size_tops(drawer, pens := np.concatenate(ends))
             return pens, np.concatenate(ages)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, arange, cumsum
 from ...errors import PhytomerError
 from ...formats.text import extension_of, read_bytes
 from ...geometry.polygons import Polygons, group, polygons
@@ -48,7 +48,7 @@ def _control_points(file: File, at: int, count: int, width: int) -> Array:
 
 def _bisected(curve: Function, arguments: Array) -> Array:
     assert curve.arguments is not None
-    low, high = np.zeros(len(arguments), int), np.full(len(arguments), len(curve.values) - 1)
+    low, high = np.zeros(len(arguments), np.int64), np.full(len(arguments), len(curve.values) - 1)
     for _ in range(_HALVINGS):
         middle = (low + high) // 2
         beyond = curve.arguments[middle] - arguments
@@ -91,8 +91,8 @@ def read_curve(file: File) -> tuple[Contour, float]:
 def _spline(control: Array, is_closed: bool) -> tuple[Contour, float]:
     control = np.pad(control, ((0, 0), (0, 3 - control.shape[1])))
     control = np.vstack([control, control[: 3 if is_closed else 0], control[-1:][: len(control) < 4 and not is_closed]])
-    fine = nurbs_curve(control, 3, knots=np.arange(len(control) + 4))(np.linspace(0, 1, 4 * CONTOUR_SAMPLES))
-    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(fine, axis=0), axis=1)))
+    fine = nurbs_curve(control, 3, knots=arange(len(control) + 4))(np.linspace(0, 1, 4 * CONTOUR_SAMPLES))
+    along = np.append(0, cumsum(np.linalg.norm(np.diff(fine, axis=0), axis=1)))
     even = np.linspace(0, along[-1], CONTOUR_SAMPLES + 1)
     return Contour(np.column_stack([np.interp(even, along, each) for each in fine.T]), is_closed), float(along[-1])
 
@@ -148,7 +148,7 @@ def read_triangles(file: File, size: float) -> Figure:
     rows: list[Any] = [found[:3] for line in file.text.split("\n") if len(found := NUMBER.findall(line)) >= 3]
     if not rows or len(rows) % 3:
         raise file.place(0).error("expected triangles, each with three lines of coordinates")
-    return Figure(polygons(np.array(rows, float) @ _TO_TURTLE.T * size, np.arange(len(rows)).reshape(-1, 3)))
+    return Figure(polygons(np.array(rows, float) @ _TO_TURTLE.T * size, arange(len(rows)).reshape(-1, 3)))
 
 
 def read_paints(path: Path) -> dict[int, Paint]:
