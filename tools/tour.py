@@ -59,7 +59,7 @@ COMMANDS = {
         "fit oak --age 12 --fit asymmetric -o fit.obj",
     ],
     "voxels": [
-        "voxelize oak --age 15 --voxel 0.1 -o oak.vdb -o voxels.png -o voxels.obj --layers layers.csv --pixels 96",
+        "voxelize oak --age 15 --voxel 0.04 -o oak.vdb -o voxels.png -o voxels.obj --layers oak.csv --pixels 96",
         "landscape inputs/landscape.toml -o landscape.png -o landscape.csv --layers ground.csv --pixels 96",
     ],
     "stands": [
@@ -137,7 +137,7 @@ def run(folder: Path, kinds: Sequence[str]) -> None:
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 if code := main([*command.split(), "--json"]):
                     sys.exit(f"'{command}' ended with code {code}")
-            results[command] = json.loads(printed.getvalue())
+            results[command] = json.loads(printed.getvalue().splitlines()[-1])
         Path(f"{kind}.json").write_text(json.dumps(results, indent=1), encoding="utf-8")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import PhytomerError, brief, suggest
-from ..progress import Progress, Work, finish
+from ..progress import Progress, Stage, Work, finish
 from . import catalogue, pool, readiness, store
 from .catalogue import KINDS
 from .fingerprint import fingerprint_of
@@ -18,9 +18,9 @@ def compiling(kinds: Sequence[str] = ()) -> Work[dict[str, Any]]:
     for kind in (each for each in kinds if each not in KINDS):
         raise PhytomerError(f"there is no kind of work {brief(kind)}; {suggest(kind, KINDS)}")
     kinds, target, folder = list(kinds or KINDS), this_machine(), store.cache_folder()
-    start, names = time.perf_counter(), {}
-    for entry in catalogue.entries_of(kinds):
-        yield "Checking the kernels"
+    start, entries, names = time.perf_counter(), catalogue.entries_of(kinds), dict[catalogue.Entry, str]()
+    for entry in entries:
+        yield Stage("Checking the kernels", len(names) / len(entries))
         names[entry] = fingerprint_of(entry)
 
     def lacking(among: Sequence[catalogue.Entry]) -> list[catalogue.Entry]:

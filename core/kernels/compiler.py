@@ -36,7 +36,9 @@ _RENAMED = {"numba_atan2": "atan2", "numba_ldexp": "ldexp", "_hypot": "hypot", "
 @functools.cache
 def _dispatcher(marked: Marked) -> Any:
     if marked.is_intrinsic:
-        return intrinsic(marked.py_func)
+        made = intrinsic(marked.py_func)
+        cpu_target.typing_context.refresh()
+        return made
     return numba.njit(**_OPTIONS, **marked.targetoptions)(marked.py_func)
 
 

@@ -17,7 +17,10 @@ from .marks import Marked
 from .signatures import ARRAY, CORE, TUPLE, Signature, named
 
 # These decide how a kernel is built and called.
-MACHINERY = [Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("compiler.py", "entry.py")]
+MACHINERY = [
+    Path(__file__).with_name(f"{name}.py").read_text(encoding="utf-8")
+    for name in ("compiler", "entry", "linker", "signatures")
+]
 
 
 def digest(*parts: object) -> str:

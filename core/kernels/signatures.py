@@ -4,7 +4,8 @@ A `Type` is one of these:
 
 - a number: the code of its dtype, such as `"f8"`;
 - an array: `("array", dtype, axes, order)`, where the order is `"C"`, `"F"` or `"A"` for any strides, and the dtype
-  of a record is `(bytes, is_aligned, ((name, dtype, offset), ...))`;
+  of a record is `(bytes, is_aligned, ((name, dtype, offset), ...))`, and that of a field with a shape is
+  `(dtype, shape)`;
 - a tuple: `("tuple", types)`, or the name of a NamedTuple within the core in place of `"tuple"`.
 """
 
@@ -59,6 +60,8 @@ def _describe(dtype: np.dtype[Any]) -> Any:
     if dtype.fields:
         fields = tuple((name, _describe(field[0]), field[1]) for name, field in dtype.fields.items())
         return dtype.itemsize, dtype.isalignedstruct, fields
+    if dtype.subdtype:
+        return _describe(dtype.base), dtype.shape
     if dtype.kind not in "biuf" or not dtype.isnative:
         raise TypeError(f"a kernel cannot take numbers of type {dtype.str}")
     return dtype.str[1:]
@@ -68,6 +71,8 @@ def dtype_of(described: Any) -> np.dtype[Any]:
     """The dtype of a number or of an array's items."""
     if isinstance(described, str):
         return np.dtype(described)
+    if len(described) == 2:
+        return np.dtype((dtype_of(described[0]), described[1]))
     size, is_aligned, fields = described
     names, formats, offsets = zip(*((name, dtype_of(each), offset) for name, each, offset in fields), strict=True)
     return np.dtype({"names": names, "formats": formats, "offsets": offsets, "itemsize": size}, align=is_aligned)
