@@ -1,17 +1,20 @@
 """Runs every command once, by kind of work, and keeps what each printed and wrote.
 
-    tour.py run FOLDER [KIND...]     the inputs are made in FOLDER/inputs, unless they are there
-    tour.py compare FOLDER FOLDER    lists each result in which two runs differ
+    tour.py run FOLDER [KIND...]             the inputs are made in FOLDER/inputs, unless they are there
+    tour.py run-zip ZIP FOLDER [KIND...]     the same in the extension, which Blender installs in FOLDER/blender
+    tour.py compare FOLDER FOLDER            lists each result in which two runs differ
 
 It shows that a platform or a version of numba does all the work and does it alike, and it tells the catalogue which
 kernels each kind of work needs.
 """
 
 import contextlib
+import importlib
 import io
 import json
 import os
 import re
+import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -124,10 +127,22 @@ def make_inputs(folder: Path) -> None:
     plot.write(folder / "plot.laz")
 
 
+def install(archive: Path, folder: Path) -> None:
+    """Install an extension's zip in a new Blender, give it the command line, and let `phytomer` name it."""
+    folder.mkdir(parents=True)
+    os.environ["BLENDER_USER_RESOURCES"] = str(folder)
+    import bpy
+
+    bpy.ops.extensions.package_install_files(filepath=str(archive), repo="user_default", enable_on_install=True)
+    sys.modules["phytomer"] = package = sys.modules["bl_ext.user_default.phytomer"]
+    shutil.copytree(Path(__file__).parents[1] / "cli", Path(package.__path__[0], "cli"))
+
+
 def run(folder: Path, kinds: Sequence[str]) -> None:
     """The commands of some kinds of work, in this process."""
-    from phytomer.cli.main import main
+    import phytomer
 
+    main = importlib.import_module(f"{phytomer.__name__}.cli.main").main
     if not (folder / "inputs").exists():
         make_inputs(folder / "inputs")
     os.chdir(folder)
@@ -194,6 +209,9 @@ def differences(first: Path, second: Path) -> Iterator[str]:
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["run", folder, *kinds]:
+            run(Path(folder).absolute(), kinds or list(COMMANDS))
+        case ["run-zip", archive, folder, *kinds]:
+            install(Path(archive).absolute(), Path(folder, "blender").absolute())
             run(Path(folder).absolute(), kinds or list(COMMANDS))
         case ["compare", first, second]:
             sys.exit("\n".join(differences(Path(first), Path(second))) or None)

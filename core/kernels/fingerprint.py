@@ -3,6 +3,7 @@
 It is made from text and values, and not from bytecode or the times of files, so it is the same on every machine.
 """
 
+import enum
 import functools
 import hashlib
 from collections.abc import Iterator
@@ -53,6 +54,8 @@ def _content(value: Any, names: list[str], reached: list[Marked]) -> Any:
         return _looked_up(own, names, reached)
     if isinstance(value, type) and hasattr(value, "_fields"):
         return value._fields, _content(tuple(value._field_defaults.values()), names, reached)  # type: ignore[attr-defined]
+    if isinstance(value, enum.EnumMeta):
+        return repr(dict(value.__members__))
     if isinstance(value, int | float | str | bytes | range | np.dtype):
         return repr(value)
     return getattr(value, "__name__", type(value).__name__)
