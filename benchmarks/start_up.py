@@ -1,28 +1,76 @@
-"""Enabling the add-on and growing the oak in a new process: with an empty cache of kernels, then a full one."""
+"""The first oak, L-system and scan in a new process: from a newly installed zip, from a clone, and once compiled."""
 
+import json
 import os
+import runpy
+import shutil
+import statistics
+import subprocess
+import sys
 import tempfile
+from pathlib import Path
 
-from timing import in_new_process, row
+from timing import row
+
+ROOT = Path(__file__).resolve().parents[1]
+RUNS = 3
 
 PROBE = """
-import json, sys, time, bpy
+import json, os, sys, time
+work, folder, archive = sys.argv[1:]
+os.environ["BLENDER_USER_RESOURCES"] = folder
+import bpy
 bpy.ops.wm.read_homefile(use_empty=True)
 start = time.perf_counter()
-import phytomer
-phytomer.register()
+if archive:
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+else:
+    import phytomer
+    phytomer.register()
 enabled = time.perf_counter()
-bpy.ops.phytomer.grow(species="oak", use_scene=sys.argv[1] == "True")
+if work == "oak":
+    bpy.ops.phytomer.grow(species="oak")
+elif work == "fern":
+    bpy.ops.phytomer.lsystem(model="fern")
+else:
+    bpy.ops.phytomer.scan(filepath=work)
 bpy.context.evaluated_depsgraph_get()
-print(json.dumps({"enable": enabled - start, "grow": time.perf_counter() - enabled}), flush=True)
+print(json.dumps([enabled - start, time.perf_counter() - enabled]), flush=True)
 """
 
+
+def _seconds(python: Path, work: str, archive: str, cache: Path | None) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        variables = os.environ | {"PHYTOMER_CACHE": str(cache or Path(folder, "cache"))}
+        done = subprocess.run(
+            [python, "-P", "-c", PROBE, work, folder, archive], check=True, capture_output=True, env=variables
+        )
+    return json.loads(next(line for line in done.stdout.splitlines() if line.startswith(b"[")))
+
+
+def _row(label: str, python: Path, works: list[str], archive: str = "", cache: Path | None = None) -> None:
+    runs = [[_seconds(python, work, archive, cache) for _ in range(RUNS)] for work in works]
+    medians = [
+        statistics.median(run[column] for run in runs[work]) for work, column in ((0, 0), (0, 1), (1, 1), (2, 1))
+    ]
+    row(label, *(f"{each:.1f}" for each in medians))
+
+
 if __name__ == "__main__":
-    row("Process", "Enable, s", "First growth, s", "Or in an environment, s", header=True)
-    with tempfile.TemporaryDirectory() as plain, tempfile.TemporaryDirectory() as sited:
-        for label in ("First on the machine", "Any later one"):
-            first, second = (
-                in_new_process("-c", PROBE, cache == sited, env=os.environ | {"PHYTOMER_CACHE": cache})
-                for cache in (plain, sited)
-            )
-            row(label, f"{first['enable']:.2f}", f"{first['grow']:.1f}", f"{second['grow']:.1f}")
+    setting_up = "root=$PWD && source tools/environment.sh && ensure_clean_blender 4.5"
+    subprocess.run(["bash", "-c", setting_up], cwd=ROOT, check=True)
+    subprocess.run([ROOT / "run", "package", "linux-x64", "windows-x64"], check=True, stdout=sys.stderr)
+    linux, windows = (str(max((ROOT / "dist").glob(f"*-{each}_x64.zip"))) for each in ("linux", "windows"))
+    with tempfile.TemporaryDirectory() as scratch:
+        runpy.run_path(str(ROOT / "tools" / "tour.py"))["make_inputs"](inputs := Path(scratch, "inputs"))
+        works, own = ["oak", "fern", str(inputs / "tree.xyz")], Path(sys.executable)
+        row("From", "Install and enable, s", "Oak, s", "L-system, s", "Scan, s", header=True)
+        _row("The Linux zip", ROOT / ".venv-clean-4.5" / "bin" / "python", works, linux)
+        if shutil.which("micromamba"):
+            _row("The Windows zip, under Wine", ROOT / "tools" / "wine-python", works, f"Z:{windows}")
+        _row("A clone, with nothing compiled", own, works)
+        compiling = [own, "-P", "-m", "phytomer", "compile", "--json"]
+        variables = os.environ | {"PHYTOMER_CACHE": scratch}
+        done = json.loads(subprocess.run(compiling, check=True, capture_output=True, env=variables).stdout)
+        _row("A clone, after `compile`", own, works, cache=Path(scratch))
+        print(f"\n`compile` took {done['seconds']['compile']:.0f} s for {done['kernels']} kernels.")

@@ -83,7 +83,7 @@ def write(tests: Sequence[str]) -> None:
         tour = (ROOT / "tools" / "tour.py", "run", Path(scratch, "tour"))
         _calls_of(Path(scratch, "inputs"), *tour, "growth")
         by_kind = {kind: _calls_of(Path(scratch, kind), *tour, kind) for kind in KINDS}
-        others = _calls_of(Path(scratch, "tests"), "-m", "pytest", "-q", *tests)
+        others = _calls_of(Path(scratch, "tests"), "-m", "pytest", "-q", "-n", "auto", *tests)
     if tests:
         # A kernel whose old signature serves none of its calls has had its arguments changed.
         calls, old = others.union(*by_kind.values()), catalogue.entries()

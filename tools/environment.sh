@@ -38,3 +38,10 @@ ensure_environment() {
   blender_libraries "$folder"
   echo "$stamp" >"$folder/stamp"
 } >&2
+
+# ensure_clean_blender VERSION: .venv-clean-VERSION, which like an installed Blender has neither numba nor Phytomer.
+ensure_clean_blender() {
+  local python=3.13
+  [ "$1" != 4.5 ] || python=3.11
+  ensure_environment "$root/.venv-clean-$1" $python "bpy==$1.*" "pytest>=8,<10" "pytest-blender>=3,<4"
+}

@@ -2,7 +2,7 @@
 
     tour.py run FOLDER [KIND...]             the inputs are made in FOLDER/inputs, unless they are there
     tour.py run-zip ZIP FOLDER [KIND...]     the same in the extension, which Blender installs in FOLDER/blender
-    tour.py compare FOLDER FOLDER            lists each result in which two runs differ
+    tour.py compare FOLDER FOLDER            lists each result of the first run that the second has otherwise
 
 It shows that a platform or a version of numba does all the work and does it alike, and it tells the catalogue which
 kernels each kind of work needs.
@@ -197,10 +197,12 @@ def _is_alike(name: str, first: Any, second: Any) -> bool:
 
 
 def differences(first: Path, second: Path) -> Iterator[str]:
-    """Each file, or part of one, in which two runs differ."""
-    for name in sorted({path.name for folder in (first, second) for path in folder.iterdir() if path.is_file()}):
-        if not ((first / name).exists() and (second / name).exists()):
-            yield f"{name}: only one run wrote it"
+    """Each file of one run, or part of a file, that another run lacks or has otherwise."""
+    if not (names := sorted(path.name for path in first.iterdir() if path.is_file())):
+        yield f"{first} holds no results"
+    for name in names:
+        if not (second / name).exists():
+            yield f"{name}: only the first run wrote it"
             continue
         ours, theirs = _contents(first / name), _contents(second / name)
         yield from (f"{name}: {key}" for key in ours | theirs if not _is_alike(key, ours.get(key), theirs.get(key)))

@@ -47,10 +47,13 @@ class Browsing(Staged):
     def suggested_name(self, _context: Any) -> str:
         return ""
 
-    def invoke(self, context: Any, _event: Any) -> set[str]:
+    def ask(self, context: Any) -> None:
         self.properties.filepath = self.filepath or self.suggested_name(context)
-        self._is_browsing = True
         context.window_manager.fileselect_add(self)
+
+    def invoke(self, context: Any, _event: Any) -> set[str]:
+        self._is_browsing = True
+        self.ask(context)
         return {"RUNNING_MODAL"}
 
     def execute(self, context: Any) -> set[str]:
@@ -168,7 +171,7 @@ class PHYTOMER_OT_export_cycles(Browsing):
         save_cycles((first, *first.neighbours)[place], path)
 
 
-class PHYTOMER_OT_convert(Staged):
+class PHYTOMER_OT_convert(Browsing):
     """Write a plant file in another format, without adding it to the scene"""
 
     bl_idname = "phytomer.convert"
@@ -187,8 +190,8 @@ class PHYTOMER_OT_convert(Staged):
         for name in ("filepath", "output", "lod"):
             self.layout.prop(self, name)
 
-    def invoke(self, context: Any, _event: Any) -> set[str]:
-        return set(context.window_manager.invoke_props_dialog(self, width=420))
+    def ask(self, context: Any) -> None:
+        context.window_manager.invoke_props_dialog(self, width=420)
 
     def work(self, _context: Any) -> Work[None]:
         plant = yield from planting.loading(path_of(self.filepath))
