@@ -22,22 +22,16 @@ from phytomer.core.kernels.target import this_machine
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# The kinds of work that use a folder's kernels, for calls that only the tests make.
-_KIND_OF_FOLDER = {
-    "lsystem": "lsystems",
-    "scan": "scans",
-    "formats.clouds": "scans",
-    "physiology": "environments",
-    "asset": "assets",
-    "motion": "assets",
-    "measure": "measuring",
-    "voxel": "voxels",
-    "landscape": "voxels",
-    "terrain": "voxels",
-    "crown": "stands",
-    "stand": "stands",
-    "tissue": "stands",
-    "learn": "learning",
+# The folders and modules whose kernels a kind of work may need, for calls that only the tests make.
+_FOLDERS = {
+    "lsystems": ("lsystem.",),
+    "scans": ("scan.", "formats.clouds."),
+    "environments": ("physiology.",),
+    "assets": ("asset.", "motion.", "formats.png.", "plant.youth."),
+    "measuring": ("measure.",),
+    "voxels": ("voxel.", "landscape.", "terrain.", "formats.png.", "formats.tiff."),
+    "stands": ("crown.", "stand.", "tissue.", "terrain.", "formats.png.", "formats.tiff."),
+    "learning": ("learn.",),
 }
 
 
@@ -72,7 +66,7 @@ def listed(by_kind: dict[str, set[Entry]], others: set[Entry]) -> list[Entry]:
     calls, entries = others.union(*by_kind.values()), []
     for entry in (each for each in calls if not any(catalogue.serves(other, each) for other in calls - {each})):
         kinds = [kind for kind in KINDS if any(catalogue.serves(entry, call) for call in by_kind[kind])]
-        own = [kind for folder, kind in _KIND_OF_FOLDER.items() if entry.kernel.startswith(f"{folder}.")]
+        own = [kind for kind, folders in _FOLDERS.items() if entry.kernel.startswith(folders)]
         entries.append(entry._replace(kinds=tuple(kinds or own or ["other"]), size=_size(entry)))
     return sorted(entries, key=catalogue.line_of)
 

@@ -50,11 +50,13 @@ COMMANDS = {
     "environments": [
         "grow oak --age 14 --environment inputs/site.toml -o site.blend -o site.npz --cycles cycles.csv",
         "grow maple --age 9 --engine bud -o bud.npz",
+        "grow maple --age 9 --cycles shared.csv",
     ],
     "assets": [
         "grow birch --age 8 --lod 2 --wind 1 --bones 8 -o lod.glb -o lod.fbx -o lod.usdz",
         "grow hazel --age 4 -o whole.obj -o whole.ply",
         "grow birch --age 5 --animate 4 -o growing.blend",
+        "lsystem fern --animate 3 -o unrolling.blend",
         "batch inputs/batch.toml --folder batch --workers 2",
     ],
     "measuring": [
@@ -75,6 +77,7 @@ COMMANDS = {
         "grow ash --age 10 -o ash.npz",
         "learn ash.npz -o learned.toml",
         "grow-on inputs/tree.xyz --species oak --years 2 -o later.npz",
+        "grow-on ash.npz --species learned.toml --years -3 -o earlier.blend",
     ],
     "other": [
         "grow apple --age 6 --season autumn -o apple.mtg -o apple.l -o apple.csv",
