@@ -24,6 +24,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # The folders and modules whose kernels a kind of work may need, for calls that only the tests make.
 _FOLDERS = {
+    "growth": ("automaton.",),
     "lsystems": ("lsystem.",),
     "scans": ("scan.", "formats.clouds."),
     "environments": ("physiology.",),

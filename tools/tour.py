@@ -50,7 +50,6 @@ COMMANDS = {
     "environments": [
         "grow oak --age 14 --environment inputs/site.toml -o site.blend -o site.npz --cycles cycles.csv",
         "grow maple --age 9 --engine bud -o bud.npz",
-        "grow maple --age 9 --cycles shared.csv",
     ],
     "assets": [
         "grow birch --age 8 --lod 2 --wind 1 --bones 8 -o lod.glb -o lod.fbx -o lod.usdz",
