@@ -10,4 +10,4 @@ class Picture(Table):
     """The settings of a `.png` output."""
 
     pixels: int = setting(1024, "Width and height of a picture", 16, 8192, "pixels")
-    samples: int = setting(20, "Light paths for each pixel of a picture", 1, 4096)
+    samples: int = setting(8, "Light paths for each pixel of a picture", 1, 4096)

@@ -9,6 +9,7 @@ import bpy
 from ...core.errors import PhytomerError
 from ...core.progress import Work
 from .. import registration
+from . import studio
 from .drafts import Draft
 
 
@@ -40,6 +41,7 @@ def writing_blends(scene: bpy.types.Scene, drafts: Mapping[Path, Path], owns_ses
 
 def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:
     """Its current frame, for the output `name`."""
+    studio.speed_up(scene)
     # Asked for a scene by name, Blender would render it at the frame of the open one.
     with bpy.context.temp_override(scene=scene):
         if "FINISHED" not in bpy.ops.render.render():

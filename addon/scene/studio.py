@@ -19,6 +19,7 @@ _LENS, _SENSOR = 70.0, 36.0
 _MARGIN = 1.12
 _LOOKING_DOWN, _LOW = math.radians(32), 0.85  # metres
 _MOST_SAMPLED = 20_000
+_FEW_SAMPLES = 16
 
 
 def outline_of(plant: Plant, meshed: PlantMesh) -> Array:
@@ -112,3 +113,17 @@ def set_up(
     cycles.samples, cycles.max_bounces, cycles.diffuse_bounces, cycles.filter_width = picture.samples, 4, 3, 1.2
     cycles.use_denoising, cycles.transparent_max_bounces = True, 128
     scene.view_settings.view_transform = "Standard"
+
+
+def speed_up(scene: bpy.types.Scene) -> None:
+    """Leave out the work that one sun and an even sky do not need.
+
+    A `.blend` file is written before this, since its user may add lamps or a photographed sky.
+    """
+    cycles = scene.cycles
+    # Bounced rays find an even sky as well as aimed ones do, and mapping it for those takes seconds.
+    scene.world.cycles.sampling_method, cycles.use_light_tree = "NONE", False
+    cycles.sampling_pattern = "TABULATED_SOBOL"
+    if cycles.samples < _FEW_SAMPLES:
+        # Few samples cover a box most evenly. Denoising their albedo and normals first is slow, and only blurs leaves.
+        cycles.pixel_filter_type, cycles.denoising_prefilter = "BOX", "FAST"
