@@ -3,35 +3,77 @@
 import contextlib
 import ctypes
 import os
+import re
 import signal
 import socket
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from typing import TypeVar
+from typing import IO, TypeVar
 
 from ..core.formats.staging import abandon
-from ..core.progress import Stage, Work, finish
+from ..core.progress import Work, finish
+from .progress import ProgressLines, progress_bar
 
 T = TypeVar("T")
 
 _ENDINGS = (signal.SIGINT, signal.SIGTERM)
+_ROUTINE = re.compile(
+    r"Fra:\s*\d|Saved: |Time: |Info: |(Video )?[Aa]ppend frame "  # Blender 4
+    r"|[\d:.]+ +\S+ +\| "  # The log of Blender 5: a time, a topic, and a level if it is a warning or worse
+)
+_TROUBLE = re.compile(r"\| (ERROR|WARNING|FATAL|Error|Warning)\b|\| Out of memory")
+
+
+def _flush_stdout() -> None:
+    """Python's buffer, and that of the C runtime, which Blender uses."""
+    sys.stdout.flush()
+    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 
 
 @contextlib.contextmanager
-def chatter_to_stderr() -> Iterator[None]:
+def _stdout_into(descriptor: int) -> Iterator[None]:
     """Blender writes to the file descriptor itself, so that is what must be redirected."""
-    sys.stdout.flush()
+    _flush_stdout()
     kept = os.dup(1)
-    os.dup2(2, 1)
+    os.dup2(descriptor, 1)
     try:
-        yield
+        # On a Windows console, Python's own stream cannot write to a file.
+        with (
+            open(1, "w", buffering=1, encoding="utf-8", errors="backslashreplace", closefd=False) as stream,
+            contextlib.redirect_stdout(stream),
+        ):
+            yield
     finally:
-        sys.stdout.flush()
-        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
+        _flush_stdout()
         os.dup2(kept, 1)
         os.close(kept)
+
+
+@contextlib.contextmanager
+def without_chatter() -> Iterator[None]:
+    """Hold back standard output, and at the end pass on to standard error whatever is not Blender's routine.
+
+    It is held in a file: a pipe would fill and block while Blender holds the interpreter's lock.
+    """
+    with contextlib.ExitStack() as stack:
+        try:
+            held = stack.enter_context(tempfile.TemporaryFile())
+        except OSError:
+            stack.enter_context(_stdout_into(2))
+        else:
+            stack.callback(_pass_on, held)
+            stack.enter_context(_stdout_into(held.fileno()))
+        yield
+
+
+def _pass_on(held: IO[bytes]) -> None:
+    held.seek(0)
+    for line in (each.decode("utf-8", "replace").rstrip() for each in held):
+        if line and (_TROUBLE.search(line) or not _ROUTINE.match(line)):
+            print(line, file=sys.stderr)
 
 
 @contextlib.contextmanager
@@ -47,7 +89,7 @@ def ending_on_signal(code: int) -> Iterator[None]:
         while number := heard.recv(1):
             if number[0] in _ENDINGS:
                 abandon()
-                os.write(2, b"phytomer: stopped\n")
+                os.write(2, b"\n" * os.isatty(2) + b"phytomer: stopped\n")
                 os._exit(code)
 
     watcher = threading.Thread(target=watch, daemon=True)
@@ -67,21 +109,16 @@ def ending_on_signal(code: int) -> Iterator[None]:
 
 
 class Stopwatch:
-    """Runs work, says which stage it is in, and keeps the seconds that each part took."""
+    """Runs work, shows its progress, and keeps the seconds that each part took."""
 
     def __init__(self) -> None:
         self.seconds: dict[str, float] = {}
-        self._told = 0.0
-
-    def _tell(self, stage: str) -> None:
-        """Stages that are a share of long work are told only once a second."""
-        if not isinstance(stage, Stage) or stage.share == 0 or time.perf_counter() > self._told + 1:
-            print(f"{stage}...", file=sys.stderr, flush=True)
-            self._told = time.perf_counter()
+        self._lines = ProgressLines()
 
     def run(self, part: str, work: Work[T]) -> T:
         """The result of some work."""
         start = time.perf_counter()
-        result = finish(work, self._tell)
+        with progress_bar() if sys.stderr.isatty() else contextlib.nullcontext(self._lines.show) as show:
+            result = finish(work, show)
         self.seconds[part] = round(time.perf_counter() - start, 4)
         return result

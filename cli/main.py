@@ -9,7 +9,7 @@ from typing import Any
 from ..core.errors import PhytomerError, PhytomerWarning
 from .arguments import parse
 from .commands import COMMANDS
-from .console import chatter_to_stderr, ending_on_signal
+from .console import ending_on_signal, without_chatter
 
 SOME_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -39,7 +39,7 @@ def main(words: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)  # Counts are exact, however long.
     try:
         arguments = parse(sys.argv[1:] if words is None else words)
-        with ending_on_signal(INTERRUPTED), chatter_to_stderr(), warnings.catch_warnings():
+        with ending_on_signal(INTERRUPTED), without_chatter(), warnings.catch_warnings():
             warnings.simplefilter("always", PhytomerWarning)
             warnings.showwarning = _show_warning
             result = COMMANDS[arguments.command](arguments)

@@ -16,13 +16,14 @@ Progress = Callable[[str], None]
 
 
 class Stage(str):
-    """The name of a stage that knows what `share` of the work is done."""
+    """The name of a stage that knows what `share` of the work is done, and perhaps how long the rest will take."""
 
     share: float
+    seconds_left: float | None
 
-    def __new__(cls, name: str, share: float) -> "Stage":
+    def __new__(cls, name: str, share: float, seconds_left: float | None = None) -> "Stage":
         stage = super().__new__(cls, name)
-        stage.share = share
+        stage.share, stage.seconds_left = share, seconds_left
         return stage
 
 

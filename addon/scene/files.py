@@ -11,6 +11,7 @@ from ...core.progress import Work
 from .. import registration
 from . import studio
 from .drafts import Draft
+from .render_progress import reporting
 
 
 @contextlib.contextmanager
@@ -52,5 +53,6 @@ def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:
 def rendering(scene: bpy.types.Scene, drafts: Mapping[Path, Path]) -> Work[None]:
     """Those of the outputs that are pictures."""
     for path in (path for path in drafts if path.suffix.lower() == ".png"):
-        yield f"Rendering {path.name}"
-        render(scene, path, drafts[path])
+        yield (stage := f"Rendering {path.name}")
+        with reporting(stage):
+            render(scene, path, drafts[path])
