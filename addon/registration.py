@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import typing
 from collections.abc import Iterator
 
 import bpy
@@ -89,8 +90,18 @@ def _add_classes() -> None:
     for menu, entry in menus.ENTRIES:
         getattr(bpy.types, menu).append(entry)
     if not bpy.app.binary_path:
-        # As a Python module, Blender 4.5 hangs at exit while any of our classes is registered.
-        atexit.register(unregister)
+        atexit.register(_let_go_of_blender)
+
+
+def _let_go_of_blender() -> None:
+    """As a Python module, Blender 4.5 hangs at exit unless every reference to it is dropped.
+
+    A registered class holds one. So do the caches of `typing`, once Blender's glTF exporter has put its classes there,
+    if any library keeps `typing` alive to the end. numba does so when it compiles for a named tuple.
+    """
+    unregister()
+    for clear in getattr(typing, "_cleanups", ()):
+        clear()
 
 
 def unregister() -> None:
@@ -102,7 +113,7 @@ def unregister() -> None:
 def _remove_classes() -> None:
     if not properties.PHYTOMER_PG_plant.is_registered:
         return
-    atexit.unregister(unregister)
+    atexit.unregister(_let_go_of_blender)
     thumbnails.release()
     species_file.own_folders.remove(folders.own_species)
     for menu, entry in menus.ENTRIES:

@@ -125,5 +125,6 @@ def speed_up(scene: bpy.types.Scene) -> None:
     scene.world.cycles.sampling_method, cycles.use_light_tree = "NONE", False
     cycles.sampling_pattern = "TABULATED_SOBOL"
     if cycles.samples < _FEW_SAMPLES:
-        # Few samples cover a box most evenly. Denoising their albedo and normals first is slow, and only blurs leaves.
+        # Few samples cover a box most evenly. Denoising their albedo first is slow, and only blurs leaves.
         cycles.pixel_filter_type, cycles.denoising_prefilter = "BOX", "FAST"
+        cycles.denoising_input_passes = "RGB_ALBEDO"  # Their normals are so noisy that they speckle the bark.

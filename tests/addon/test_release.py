@@ -5,7 +5,7 @@ import bpy
 import pytest
 import releases
 from blend_records import TOLERANCE, exported, figures_of, fittings_of, select, values_of
-from interfaces import each_kept, property_breaks
+from interfaces import each_kept, property_breaks, unintended
 from releases import RELEASES, cases, record
 from snapshots import differences
 
@@ -28,7 +28,7 @@ def objects(files):
 
 @each_release
 def test_operators_take_the_same_arguments(release):
-    assert list(each_kept(record(release, "operators"), blend_records.operators(), property_breaks)) == []
+    assert unintended(each_kept(record(release, "operators"), blend_records.operators(), property_breaks)) == []
 
 
 @each_release

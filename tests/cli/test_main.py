@@ -5,6 +5,7 @@ import sys
 import time
 
 import pytest
+from processes import python
 
 import phytomer
 from phytomer.cli.main import main
@@ -21,12 +22,6 @@ def run(capfd, tmp_path, monkeypatch):
         return json.loads(capfd.readouterr().out)
 
     return run
-
-
-def python(*words, cwd):
-    return subprocess.run(
-        [sys.executable, *map(str, words)], cwd=cwd, capture_output=True, text=True, timeout=240, check=True
-    )
 
 
 def test_presets_are_listed_by_kind(run):
@@ -155,3 +150,19 @@ def test_ctrl_c_stops_a_render_and_leaves_no_file(tmp_path):
         finally:
             process.kill()
     assert (process.returncode, list(tmp_path.iterdir())) == (130, [])
+
+
+@pytest.mark.parametrize("own_code", ["", "numba.njit(lambda pair: pair.a)(Pair(1))"])
+def test_python_exits_after_a_growth_and_blenders_own_gltf_export(tmp_path, own_code):
+    pytest.importorskip("bpy")
+    script = f"""if True:
+        import bpy, numba, phytomer, typing
+        class Pair(typing.NamedTuple):
+            a: int
+        {own_code}
+        phytomer.register()
+        bpy.ops.phytomer.grow(age=4)
+        bpy.ops.export_scene.gltf(filepath="oak.glb")
+    """
+    assert "leak detector" not in python("-c", script, cwd=tmp_path).stderr
+    assert (tmp_path / "oak.glb").is_file()

@@ -15,7 +15,8 @@ def test_the_first_release_is_on_record():
 
 @each_release
 def test_public_names_take_the_same_arguments(release):
-    assert list(interfaces.each_kept(record(release, "names"), interfaces.public_names(), interfaces.name_breaks)) == []
+    breaks = interfaces.each_kept(record(release, "names"), interfaces.public_names(), interfaces.name_breaks)
+    assert interfaces.unintended(breaks) == []
 
 
 @each_release
@@ -49,7 +50,7 @@ def test_presets_keep_their_names(release):
 @each_release
 def test_commands_take_the_same_flags(release):
     now = interfaces.grammar(interfaces.command_parser())
-    assert list(interfaces.grammar_breaks(record(release, "command-line"), now, "phytomer")) == []
+    assert interfaces.unintended(interfaces.grammar_breaks(record(release, "command-line"), now, "phytomer")) == []
 
 
 @each_release

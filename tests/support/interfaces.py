@@ -34,6 +34,13 @@ _POSITIONAL = ("positional_only", "positional_or_keyword", "var_positional")
 _NAMED = ("positional_or_keyword", "keyword_only")
 _SPECIAL = ("__len__", "__iter__", "__getitem__", "__contains__", "__call__", "__add__", "__mul__", "__or__")
 
+# The one default that differs on purpose. It sets the effort of a render, and no plant depends on it.
+_FEWER_SAMPLES = re.compile(r"\bsamples\)?\.default: was '?20'?, is '?8'?$")
+
+
+def unintended(breaks):
+    return [each for each in breaks if not _FEWER_SAMPLES.search(each)]
+
 
 def each_kept(recorded, now, breaks, place=""):
     """The breaks of two tables by name: what is gone, and what `breaks` finds in the rest."""
