@@ -82,3 +82,24 @@ def test_the_import_check_finds_imports_that_go_the_wrong_way(root, tmp_path, fi
     (tmp_path / file).write_text(line)
     violations = runpy.run_path(str(root / "tools" / "check_imports.py"))["violations"]
     assert bool(list(violations(tmp_path))) == is_wrong
+
+
+@pytest.mark.parametrize(
+    ("line", "is_wrong"),
+    [
+        ("np.full(3, -1)", True),
+        ("np.full(3, NONE)", True),
+        ("np.zeros(3, dtype=int)", True),
+        ("a.astype(int)", True),
+        ("np.where(a, 0, -1)", True),
+        ("np.array([(1, 0), (0, 1)])", True),
+        ("np.indices(shape)", True),
+        ("np.full(3, -1, np.int64), np.full(3, 0.5), np.where(a, b, -1), np.where(a, 0, 1).astype(np.int64)", False),
+        ("@kernel\ndef f():\n    np.full(3, -1)", False),
+    ],
+)
+def test_the_integer_check_finds_arrays_that_are_narrow_on_windows(root, tmp_path, line, is_wrong):
+    (tmp_path / "core").mkdir()
+    (tmp_path / "core" / "a.py").write_text(line)
+    violations = runpy.run_path(str(root / "tools" / "check_integers.py"))["violations"]
+    assert bool(list(violations(tmp_path))) == is_wrong

@@ -10,7 +10,7 @@ def show_picture(name: str, pixels: Array) -> None:
     """Pack rows of sRGB bytes into the file and, in a window, open them in another."""
     image = bpy.data.images.new(name, pixels.shape[1], pixels.shape[0])
     image.pixels.foreach_set(
-        (np.dstack([pixels, np.full(pixels.shape[:2], 255)])[::-1] / 255).astype(np.float32).ravel()
+        (np.dstack([pixels, np.full(pixels.shape[:2], 255.0)])[::-1] / 255).astype(np.float32).ravel()
     )
     image.pack()
     if not bpy.app.background and bpy.ops.wm.window_new.poll():

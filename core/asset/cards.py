@@ -22,7 +22,7 @@ _FACING = 0.3  # cosine; no triangle has less than 0.577 to all of three crossed
 _BORDER = 1  # texels
 _LOW, _HIGH, _DEPTH, _AREA, _COLOUR = 0, 2, 4, 5, 6
 """The columns of what is summed for each card."""
-_SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+_SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.int64)
 
 
 @inlined

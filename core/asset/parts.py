@@ -119,7 +119,9 @@ def parts_of(mesh: Mesh, internode: Array, looseness: Array, palette: Palette) -
     for key in np.unique(keys).tolist():
         own = corners[keys == key].ravel()
         earlier, models, new = np.empty((3, len(own)), np.int64)
-        models = models[: _weld(own, mesh.corner_vertex, mesh.uv, np.full(len(normals), -1), earlier, models, new)]
+        models = models[
+            : _weld(own, mesh.corner_vertex, mesh.uv, np.full(len(normals), -1, np.int64), earlier, models, new)
+        ]
         vertices, uv = mesh.corner_vertex[models], _texture_uv(mesh, models, key // 2, palette)
         material, triangles = palette.material(key // 2, bool(key % 2)), new.reshape(-1, 3).astype(np.int32)
         parts.append(

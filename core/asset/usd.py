@@ -67,7 +67,7 @@ def _mesh(stage: Any, path: str, parts: Sequence[Part], materials: Mapping[Mater
     mesh, whole = UsdGeom.Mesh.Define(stage, path), joined(parts)
     mesh.CreatePointsAttr(points := _vectors(whole.position))
     mesh.CreateExtentAttr(UsdGeom.PointBased.ComputeExtent(points))
-    mesh.CreateFaceVertexCountsAttr(_integers(np.full(len(whole.triangles), 3)))
+    mesh.CreateFaceVertexCountsAttr(_integers(np.full(len(whole.triangles), 3, np.int64)))
     mesh.CreateFaceVertexIndicesAttr(_integers(whole.triangles))
     mesh.CreateNormalsAttr(_vectors(whole.normal))
     mesh.SetNormalsInterpolation("vertex")

@@ -48,7 +48,7 @@ class Thinner:
         sides = np.clip(np.pi * np.sqrt(self._girth[first] / tolerance), 3, _MOST_SIDES).astype(np.int64)
         # A polygon is as wide as a circle, on average, when it has that circle's girth.
         radius = self._radius[is_kept] / np.repeat(np.sinc(1 / sides), np.diff(joints.offsets))
-        none, material = np.full(len(first), -1), painted(self._wood.paint[first], WOOD)
+        none, material = np.full(len(first), -1, np.int64), painted(self._wood.paint[first], WOOD)
         rings = self._centre[is_kept], radius, 0 * radius, joints.internode.astype(np.int32)
         return Spines(*rings, joints.offsets, first, none, none, material), sides
 

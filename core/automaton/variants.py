@@ -105,7 +105,9 @@ def variant_for(variants: Variants, axis: Record, node: int, rise: float, height
 
 def first_variants(library: Library, most: int, width: float, has_ground: bool) -> Variants:
     """Room for so many, of which there is as yet only the whole plant."""
-    variants = Variants(np.full(len(library.axes), NONE), np.full(most, NONE), np.zeros(most), np.zeros(most), width)
+    variants = Variants(
+        np.full(len(library.axes), NONE, np.int64), np.full(most, NONE, np.int64), np.zeros(most), np.zeros(most), width
+    )
     variants.first[0], variants.height[0] = 0, 0.0 if has_ground else math.inf
     return variants
 

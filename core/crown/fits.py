@@ -52,7 +52,7 @@ def _asymmetric(corners: Array) -> Fit:
         corners[[np.argmin(corners[:, 2]), np.argmax(corners[:, 2])]],
         (corners.min(axis=0) + corners.max(axis=0)) / 2 * (1, 1, 0),
     )
-    ways = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    ways = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)], np.int64)
     reach, hull, ends = (corners - middle)[:, :2] @ ways.T, convex_hull(corners - middle), ends - middle
     radii, faces = reach.max(axis=0), hull.triangles
     heights = np.array([np.average(corners[:, 2], weights=np.maximum(0, each - 0.85 * each.max())) for each in reach.T])

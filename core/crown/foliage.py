@@ -29,7 +29,7 @@ _MOST_SIZES = 20_000
 
 def _rotations(angles: str, count: int, random: np.random.Generator) -> Array:
     lots, bearing, spin = random.random((3, count)) * [[1], [2 * np.pi], [2 * np.pi]]
-    slope = np.full(count, np.pi / 2 * (angles == "vertical"))
+    slope = np.full(count, np.pi / 2 * (angles == "vertical"), float)
     if angles in _DENSITIES:
         shares = np.append(0, cumsum(_DENSITIES[angles][1:] + _DENSITIES[angles][:-1]))
         slope = np.interp(lots, shares / shares[-1], _SLOPES)
@@ -95,7 +95,7 @@ def scattered(hull: Polygons | None, layers: Sequence[Layer], asked: Foliage, le
             for own, size in zip(angles, counts, strict=True)
         ]
     )
-    plant = flat_plant(blank(Internodes, 0), _leaves(leaf, centres, rotation, np.full(count, leaf.length)))
+    plant = flat_plant(blank(Internodes, 0), _leaves(leaf, centres, rotation, np.full(count, leaf.length, float)))
     return dataclasses.replace(plant, name="Foliage", look=Look(leaf))
 
 

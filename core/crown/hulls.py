@@ -30,7 +30,7 @@ def _numbers(values: ArrayLike, name: str, count: int, low: float = -np.inf) -> 
 
 
 def _point(given: ArrayLike, name: str) -> Array:
-    return _numbers(given, name, 3) * (1 if np.ndim(given) else np.array([0, 0, 1]))
+    return _numbers(given, name, 3) * (1 if np.ndim(given) else np.array([0, 0, 1], np.int64))
 
 
 def _solid(grid: Array) -> Polygons:
@@ -45,7 +45,7 @@ def asymmetric_rings(radii: Array, heights: Array, ends: Array, shapes: Array, s
     """The points of many hulls, by equations 1 and 2. `ends` and `shapes` are those of the bottom and the top."""
     turns = arange(sides) * 2 * np.pi / sides
     cosine, sine = np.cos(turns), np.sin(turns)
-    across, along = np.where(cosine >= 0, 0, 2), np.where(sine >= 0, 1, 3)
+    across, along = np.where(cosine >= 0, 0, 2).astype(np.int64), np.where(sine >= 0, 1, 3).astype(np.int64)
     rim = np.stack(
         [
             radii[:, across] * cosine,

@@ -68,7 +68,7 @@ def load_mesh(path: str | os.PathLike[str]) -> Polygons:
     data = read_bytes(path, MOST_BYTES)
     if is_stl and len(data) == _STL_HEADER + _FACET.itemsize * int.from_bytes(data[80:_STL_HEADER], "little"):
         points = np.frombuffer(data, _FACET, offset=_STL_HEADER)["corners"].reshape(-1, 3).astype(np.float64)
-        mesh = _mesh(points, arange(len(points)), np.full(len(points) // 3, 3))
+        mesh = _mesh(points, arange(len(points)), np.full(len(points) // 3, 3, np.int64))
     else:
         mesh = _from_text(path, decoded(path, data))
     if not len(mesh.corners) or not np.isfinite(mesh.points).all():

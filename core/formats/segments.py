@@ -38,7 +38,7 @@ def write_segments(plant: Plant, path: Path) -> None:
             wood.birth_cycle,
             # A scan's own wood comes first, and then any shoots that were put on it.
             *(np.pad(each.survey[name], (0, len(wood.parent) - len(each.survey[name]))) for name in survey),
-            np.full(len(wood.parent), number),
+            np.full(len(wood.parent), number, np.int64),
         )
         parts.append([*ids, *reals, *labels])
     names = COLUMNS + MORE_COLUMNS + survey + ("plant",) * bool(plant.neighbours)

@@ -78,7 +78,7 @@ def growing_together(
         )
     weathers, sky = _weathers(landscape, cycles), sky_of(landscape.weather)
     wetness = terrain.sample(terrain.wetness, *scene.sites.position.T[:2])
-    gain, opacity = np.maximum(_DRIEST, 1 + landscape.drainage * wetness), np.full(count, _USUAL_OPACITY)
+    gain, opacity = np.maximum(_DRIEST, 1 + landscape.drainage * wetness), np.full(count, _USUAL_OPACITY, float)
     opacity[list(seedlings)] = [each.species.response.opacity for each in seedlings.values()]
     plants = {site: Individual(each, _NOTHING, _NOTHING, landscape.weather.ground) for site, each in seedlings.items()}
     sown, rows = np.zeros(count), 0

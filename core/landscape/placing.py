@@ -143,10 +143,13 @@ class _Board:
     def __init__(self, terrain: Terrain, widest: float, room: int) -> None:
         self.terrain, self.size, self.count = terrain, np.ptp(terrain.box[:, :2], axis=0), 0
         self._cell, self.kept = max(widest, self.size.max() / _MOST_CELLS), np.empty((room, 3))
-        self._heads, self._chain = np.full((self.size // self._cell).astype(np.int64) + 4, -1), np.empty(room, np.int64)
+        self._heads, self._chain = (
+            np.full((self.size // self._cell).astype(np.int64) + 4, -1, np.int64),
+            np.empty(room, np.int64),
+        )
 
     def throw(self, at: Array, spacing: float, end: int) -> None:
-        darts = np.column_stack([at - self.terrain.corner, np.full(len(at), spacing)])
+        darts = np.column_stack([at - self.terrain.corner, np.full(len(at), spacing, float)])
         self.count = _throw(darts, self._cell, self._heads, self._chain, self.kept, self.count, end)
 
     def scatter(self, planting: Planting, random: np.random.Generator) -> Array:

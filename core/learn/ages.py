@@ -37,7 +37,9 @@ def evidence_of(units: Units, is_recorded: bool) -> Evidence:
     """
     sizes = np.log(np.column_stack([units.length, units.metamers, units.radius + 1e-6, units.length]))
     is_later = ~units.lateral & is_recorded
-    seen = np.column_stack([~is_later, np.full(len(sizes), is_recorded), (units.left == 0) & is_recorded, is_later])
+    seen = np.column_stack(
+        [~is_later, np.full(len(sizes), is_recorded, bool), (units.left == 0) & is_recorded, is_later]
+    )
     branches = np.bincount(units.parent[units.lateral], minlength=len(sizes))
     role = np.where(units.is_trunk, _TRUNK * (units.parent >= 0) * is_recorded, _BRANCH)
     ends = (units.successor < 0).astype(np.int64)

@@ -45,7 +45,7 @@ class Units(NamedTuple):
     @property
     def successor(self) -> Array:
         """The unit that goes on from each, or -1."""
-        rows, found = np.flatnonzero(~self.lateral & (self.parent >= 0)), np.full(len(self.parent), -1)
+        rows, found = np.flatnonzero(~self.lateral & (self.parent >= 0)), np.full(len(self.parent), -1, np.int64)
         found[self.parent[rows]] = rows
         return found
 

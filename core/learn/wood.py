@@ -46,7 +46,7 @@ def _one_tree(wood: Internodes, length: Array) -> tuple[Internodes, Array]:
     is_other = (parent < 0) & (arange(len(parent)) != main)
     order = wood.order + is_other[nearest_below(parent, parent < 0)] * (1 + wood.order[main])
     parent[is_other], rows = main, np.append(main, rows[rows != main])
-    row_of = np.full(len(parent) + 1, -1)
+    row_of = np.full(len(parent) + 1, -1, np.int64)
     row_of[rows] = arange(len(rows))
     goes_on = (parent >= 0) & (order <= order[parent])
     start = np.where(goes_on[:, None], wood.end[parent], wood.start)

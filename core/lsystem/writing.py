@@ -31,7 +31,7 @@ def _aimed(headings: Array) -> Array:
     """A frame for each direction."""
     lengths = np.linalg.norm(headings, axis=1, keepdims=True)
     headings = np.where(lengths > 0, headings / np.maximum(lengths, 1e-300), (0, 0, 1))
-    left = np.cross(np.where(np.abs(headings[:, 1:2]) < 0.9, (0, 1, 0), (0, 0, 1)), headings)
+    left = np.cross(np.where(np.abs(headings[:, 1:2]) < 0.9, (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)), headings)
     left /= np.linalg.norm(left, axis=1, keepdims=True)
     return np.stack([left, np.cross(headings, left), headings], axis=2)
 
@@ -190,7 +190,7 @@ def _successors(plant: Plant, texts: list[str]) -> list[str]:
     owner = np.concatenate(
         [owners_of(each) for each in (plant.internode_offsets, plant.organ_offsets, plant.placement_offsets)]
     )
-    order = np.concatenate([wood.order, np.full(len(plant.organs.kind), -1), places.order])
+    order = np.concatenate([wood.order, np.full(len(plant.organs.kind), -1, np.int64), places.order])
     succeeds = np.concatenate([wood.succeeds, np.zeros(len(plant.organs.kind), np.bool_), places.succeeds])
     rank = (order == np.append(wood.order, 0)[bearer]) * (1 + succeeds)
     bearer, borne = np.where(bearer < 0, len(texts) + owner, bearer), list[list[int]]()

@@ -59,7 +59,7 @@ def _stitched(mesh: Mesh, is_kept: Array, seams: Seams, materials: Array) -> Mes
     vertices, used_edges = np.flatnonzero(np.bincount(corner_vertex)), np.flatnonzero(np.bincount(corner_edge))
     new_vertex, new_edge = np.empty(len(mesh.radius), np.int32), np.empty(len(edges), np.int32)
     new_vertex[vertices], new_edge[used_edges] = arange(len(vertices)), arange(len(used_edges))
-    starts = offsets_of(np.append(sizes[is_kept], np.full(len(seams.triangles), 3)))[:-1]
+    starts = offsets_of(np.append(sizes[is_kept], np.full(len(seams.triangles), 3, np.int64)))[:-1]
     return Mesh(
         position=mesh.position.take(vertices, axis=0),
         radius=mesh.radius.take(vertices),

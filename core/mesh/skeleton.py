@@ -56,7 +56,7 @@ def skeleton_of(meshed: PlantMesh) -> Skeleton:
         )
     shift, bearer, outermost = (
         offsets[:-1] - plant.internode_offsets[piece],
-        np.full(len(piece), -1),
+        np.full(len(piece), -1, np.int64),
         np.zeros_like(piece),
     )
     before, first = 0, 1

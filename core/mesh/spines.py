@@ -235,10 +235,10 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
     wood, standing = plant.internodes, int(plant.internode_offsets[1])
     rows, thickest = len(wood.parent), _thickest(wood.start_radius)
     marks = _Marks(
-        np.full(rows, _NONE),
+        np.full(rows, _NONE, np.int64),
         np.zeros(rows, np.bool_),
         np.zeros(rows, np.bool_),
-        np.full(rows, _NONE),
+        np.full(rows, _NONE, np.int64),
         np.zeros(rows, np.int64),
     )
     _link(wood, marks.following)

@@ -35,7 +35,7 @@ def matched_wood(before: Internodes, after: Internodes) -> Array:
     """The row that each internode had, or -1: that of one bearer and birth cycle which points most nearly its way."""
     offsets, was = (
         offsets_of(np.bincount(before.parent + 1, minlength=len(before.parent) + 1)),
-        np.full(len(after.parent), -1),
+        np.full(len(after.parent), -1, np.int64),
     )
     _match(
         before, after, np.argsort(before.parent, kind="stable"), offsets, was, np.zeros(len(before.parent), np.bool_)
@@ -55,6 +55,6 @@ def matched_organs(before: Organs, after: Organs, wood_was: Array) -> Array:
     """The same for organs."""
     bearer = np.append(np.where(wood_was < 0, -2, wood_was), -1)[after.internode]
     _, old, new = np.intersect1d(_keys(before.internode, before.kind), _keys(bearer, after.kind), True, True)
-    was = np.full(len(after.kind), -1)
+    was = np.full(len(after.kind), -1, np.int64)
     was[new] = old
     return was

@@ -71,7 +71,7 @@ class _Change:
     """A last row of `came` and `goes` stands for no internode."""
 
     def __init__(self, before: Internodes, after: Internodes) -> None:
-        self.was, self.becomes = matched_wood(before, after), np.full(len(before.parent) + 1, -1)
+        self.was, self.becomes = matched_wood(before, after), np.full(len(before.parent) + 1, -1, np.int64)
         self.is_old = self.was >= 0
         self.becomes[self.was[self.is_old]] = np.flatnonzero(self.is_old)
         self.is_shed = self.becomes[:-1] < 0
@@ -145,7 +145,7 @@ def _foliage(before: Snapshot, after: Snapshot, change: _Change, stamps: Stamps,
     lots = even_lots(len(organs.kind))
     window, tint = (1 - _UNFOLDING) * lots[:, None] + (0, _UNFOLDING), 7 * lots % 1
     window[kept], tint[kept], tint[count:] = (0, 1), tints[old], tints[: len(gone)][gone]
-    turn[0] *= np.where(np.einsum("ij,ij->i", *turn) < 0, -1, 1)[:, None]
+    turn[0] *= np.where(np.einsum("ij,ij->i", *turn) < 0, -1.0, 1.0)[:, None]
     floats = (each.astype(np.float32) for each in (position, turn, size, window, tint))
     return Foliage(*floats, stamps.chosen_by(organs), materials_of(organs))  # type: ignore[call-arg]
 

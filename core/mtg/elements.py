@@ -25,7 +25,7 @@ class Elements(NamedTuple):
 
 
 def _kinds(mtg: Mtg) -> Array:
-    kind = np.full(len(mtg.symbol), WOOD)
+    kind = np.full(len(mtg.symbol), WOOD, np.int64)
     for number, symbols in enumerate(organ_kinds(mtg).values()):
         kind[np.isin(mtg.symbol, symbols)] = number
     return kind

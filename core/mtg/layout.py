@@ -142,7 +142,7 @@ def layout_of(mtg: Mtg, elements: Elements) -> Layout:
     length = (
         np.where(np.isnan(length), np.median(gaps[gaps > 0]) if (gaps > 0).any() else _USUAL_LENGTH, length) + 1e-15
     )
-    goal, way_left = np.full(len(vertex), -1), np.zeros(len(vertex))
+    goal, way_left = np.full(len(vertex), -1, np.int64), np.zeros(len(vertex))
     _aim(elements, end, length, goal, way_left)
     for number, row in enumerate(np.flatnonzero(is_root & np.isnan(start[:, 0]))):
         below = end[goal[row]] - (0, 0, way_left[row]) if goal[row] >= 0 else (number * _PLANTS_APART, 0, 0)

@@ -56,7 +56,7 @@ def harvest(individual: Individual) -> Plant:
     sizes = np.bincount(body.piece[rows], minlength=individual.pieces)
     is_shown = sizes > 0
     is_shown[0] = True
-    number, new_row = cumsum(is_shown) - 1, np.full(len(body.kind) + 1, -1)
+    number, new_row = cumsum(is_shown) - 1, np.full(len(body.kind) + 1, -1, np.int64)
     new_row[rows] = arange(len(rows))
     succeeds = np.isin(body.joint, (WITHIN, TERMINAL)) & (body.parent >= 0)
     organs = np.add(*organs_kept(individual.program, body.metamers[rows], age), dtype=np.int64)
@@ -86,7 +86,7 @@ def harvest(individual: Individual) -> Plant:
     offsets = offsets_of(sizes[is_shown])
     bases = body.axes[rows[offsets[:-1]]] if len(rows) else np.zeros(1, body.axes.dtype)
     ages = bases["physiological_age"] + 1, age + 1 - np.maximum(bases["start"], 1)
-    ends = offsets[1:], len(stumps) + offsets_of(organs)[offsets[1:]], np.full(len(bases), len(shoots))
+    ends = offsets[1:], len(stumps) + offsets_of(organs)[offsets[1:]], np.full(len(bases), len(shoots), np.int64)
     cycles = {
         name: np.array([row[name] for row in individual.ledger]) for each in individual.ledger[:1] for name in each
     }

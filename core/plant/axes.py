@@ -40,7 +40,7 @@ def _choose_heirs(wood: Internodes, mass: Array, heir: Array) -> None:
 def axes_of(wood: Internodes, by_order: bool = False) -> Axes:
     """Those of wood that is all in one frame. `by_order`, none goes on into wood of a higher order."""
     count, length = len(wood.parent), np.linalg.norm(wood.end - wood.start, axis=1)
-    heir = np.full(count, -1)
+    heir = np.full(count, -1, np.int64)
     mass = borne(wood.parent, length * wood.start_radius**2)
     _choose_heirs(wood, np.where(wood.order > wood.order[wood.parent], -1.0, mass) if by_order else mass, heir)
     begins = np.ones(count, np.bool_)

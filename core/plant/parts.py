@@ -36,7 +36,7 @@ def substructure(plant: Plant, physiological_age: int, chronological_age: int) -
     rows = [rows_of(each, kept) for each in offsets]
     internodes, organs = pick(plant.internodes, rows[0]), pick(plant.organs, rows[1])
     placements = pick(plant.placements, rows[2])
-    new_row = np.full(offsets[0][-1] + 1, -1)
+    new_row = np.full(offsets[0][-1] + 1, -1, np.int64)
     new_row[rows[0]] = arange(len(rows[0]))
     ends = [offsets_of(np.diff(each)[kept])[1:] for each in offsets]
     return dataclasses.replace(
@@ -81,8 +81,8 @@ def without_wood(plant: Plant) -> Plant:
     return dataclasses.replace(
         plant,
         internodes=blank(Internodes, 0),
-        organs=plant.organs._replace(internode=np.full(len(plant.organs.kind), -1)),
-        placements=plant.placements._replace(internode=np.full(len(plant.placements.order), -1)),
+        organs=plant.organs._replace(internode=np.full(len(plant.organs.kind), -1, np.int64)),
+        placements=plant.placements._replace(internode=np.full(len(plant.placements.order), -1, np.int64)),
         substructures=plant.substructures._replace(internodes_end=np.zeros(plant.size)),
         survey={},
     )

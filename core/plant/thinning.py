@@ -31,7 +31,7 @@ def lightened(plant: Plant, most_organs: int, most_internodes: int) -> Plant:
     flat, gain = with_fewer_organs(plant, most_organs)
     organs, wood = flat.organs, flat.internodes
     organs = organs._replace(
-        length=organs.length * np.sqrt(gain), area=organs.area * gain, internode=np.full(len(gain), -1)
+        length=organs.length * np.sqrt(gain), area=organs.area * gain, internode=np.full(len(gain), -1, np.int64)
     )
     least = np.sort(wood.start_radius)[-most_internodes] if len(wood.parent) > most_internodes else -1.0
     light = flat_plant(with_wood(flat, borne(wood.parent, wood.start_radius > least) > 0).internodes, organs)

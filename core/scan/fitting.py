@@ -52,7 +52,7 @@ def _is_of_tree(nodes: Nodes, points: Array) -> tuple[Array, int]:
 def fitting(cloud: Prepared) -> Work[Fitted]:
     """The trees of a cloud."""
     yield "Tracing branches"
-    points, owner = cloud.tree.points, np.full(len(cloud.spacing), FREE - 1)
+    points, owner = cloud.tree.points, np.full(len(cloud.spacing), FREE - 1, np.int64)
     load, tips = loads_of(cloud.paths, cloud.neighbours, cloud.spacing, 3 * cloud.usual_spacing)
     owner[cloud.paths.order] = FREE
     nodes = traced(
@@ -64,7 +64,7 @@ def fitting(cloud: Prepared) -> Work[Fitted]:
         _WIDEST * cloud.height,
     )
     if not len(nodes.parent):
-        return Fitted(nodes, nodes.is_round, np.full(len(owner), -1), 0)
+        return Fitted(nodes, nodes.is_round, np.full(len(owner), -1, np.int64), 0)
     yield "Telling wood from leaves"
     owner = np.maximum(owner, -1)
     sizes = np.bincount(owner + 1, minlength=len(nodes.parent) + 1)[1:]
@@ -91,6 +91,6 @@ def fitting(cloud: Prepared) -> Work[Fitted]:
         usual, is_seen = _SLENDER * cloud.height * np.sqrt(load / load[roots_of(nodes)]), has_stem[number]
         radius, is_measured = np.where(is_seen, radius, usual), is_measured & is_seen
         nodes = nodes._replace(centre=sections.centres(radius), radius=radius)
-    root = np.full(len(sizes) + 1, -1)
+    root = np.full(len(sizes) + 1, -1, np.int64)
     root[number] = roots_of(nodes)
     return Fitted(nodes, is_measured, np.where(owner >= 0, roots_of(nodes)[owner], root[tree_of_point]), doubtful)

@@ -63,7 +63,7 @@ def groups_of(neighbours: Array, label: Array, bridges: Array | None = None) -> 
 
 def bridges_of(tree: Tree, neighbours: Array, is_used: Array, spacing: Array, longest: float) -> Array:
     """Pairs that join the parts of a cloud, each to its nearest. A small part is not joined over a long gap."""
-    label, pairs = np.where(is_used, 0, -1), [np.zeros((0, 2), np.int32)]
+    label, pairs = np.where(is_used, 0, -1).astype(np.int64), [np.zeros((0, 2), np.int32)]
     group = groups_of(neighbours, label)
     for _ in range(_MOST_ROUNDS):
         sizes = np.bincount(group[is_used], minlength=len(group))
@@ -80,13 +80,13 @@ def bridges_of(tree: Tree, neighbours: Array, is_used: Array, spacing: Array, lo
 def shadows_of(tree: Tree, neighbours: Array, gaps: Array, is_used: Array, spacing: float, longest: float) -> Array:
     """Pairs across the gaps between large, dense parts, which a few sparse twigs may already join by a detour."""
     own = arange(len(neighbours), dtype=np.int32)[:, None]
-    group = groups_of(np.where(gaps < 1.5 * spacing, neighbours, own), np.where(is_used, 0, -1))
+    group = groups_of(np.where(gaps < 1.5 * spacing, neighbours, own), np.where(is_used, 0, -1).astype(np.int64))
     sizes = np.bincount(group)
     group = np.where(is_used & (sizes[group] > _LARGE * len(group)), group, -1)
     asking = np.flatnonzero((group >= 0) & (group != np.argmax(sizes)))
     if not len(asking):
         return np.zeros((0, 2), np.int32)
-    return np.column_stack(nearest_strangers(tree, group, asking, np.full(len(group), longest), _SLACK)).astype(
+    return np.column_stack(nearest_strangers(tree, group, asking, np.full(len(group), longest, float), _SLACK)).astype(
         np.int32
     )
 
@@ -185,7 +185,7 @@ def _reached(points: Array, links: Links, roots: Array, spacing: float, paths: P
 
 def paths_of(points: Array, links: Links, roots: Array, spacing: float) -> Paths:
     """The shortest path to every point from the nearest of some roots."""
-    paths = Paths(roots, np.full(len(points), -1), np.zeros(len(points)), np.full(len(points), np.inf))
+    paths = Paths(roots, np.full(len(points), -1, np.int64), np.zeros(len(points)), np.full(len(points), np.inf))
     paths.cost[roots] = 0.0
     return paths._replace(order=_reached(points, links, roots, spacing, paths))
 
@@ -227,9 +227,17 @@ def loads_of(paths: Paths, neighbours: Array, spacing: Array, width: float) -> t
     The cloud is cut into shells of path length, and those into connected parts. The tip at the end of the heaviest
     chain of parts comes first, so that each axis is traced before its branches.
     """
-    label, count = np.full(len(spacing), -1), len(spacing)
+    label, count = np.full(len(spacing), -1, np.int64), len(spacing)
     label[paths.order] = paths.along[paths.order] // width
     shell, load, rank = groups_of(neighbours, label), np.zeros(count), np.zeros(count)
-    _weigh(paths, shell, spacing.astype(np.float64) ** 2, load, np.full(count, -1), np.full(count, -1), rank)
+    _weigh(
+        paths,
+        shell,
+        spacing.astype(np.float64) ** 2,
+        load,
+        np.full(count, -1, np.int64),
+        np.full(count, -1, np.int64),
+        rank,
+    )
     tips = np.flatnonzero(rank > 0)
     return load[shell], np.append(tips[np.argsort(-rank[tips], kind="stable")], paths.order[::-1])

@@ -58,7 +58,7 @@ def _without_strays(neighbours: Array, gaps: Array, usual: float) -> Array:
 
 
 def _main_parts(neighbours: Array, bridges: Array, is_used: Array) -> Array:
-    group = groups_of(neighbours, np.where(is_used, 0, -1), bridges)
+    group = groups_of(neighbours, np.where(is_used, 0, -1).astype(np.int64), bridges)
     sizes = np.bincount(group[is_used], minlength=len(group))
     return np.asarray(is_used & (sizes[group] >= min(0.02 * sizes.max(), 4 * FEWEST_POINTS)))
 
@@ -106,7 +106,7 @@ def preparing(points: Array, height: float) -> Work[Prepared]:
     links, is_low = links_of(neighbours, gaps, is_used, bridges), is_used & (level < level[is_used].min() + 2 * usual)
     yield "Finding paths"
     paths = paths_of(points, links, np.flatnonzero(is_low), usual)
-    is_of_stem = _stems(paths, groups_of(neighbours, np.where(is_low, 0, -1)), level)
+    is_of_stem = _stems(paths, groups_of(neighbours, np.where(is_low, 0, -1).astype(np.int64)), level)
     if above is None and np.count_nonzero(is_of_stem) < 0.99 * len(paths.order):
         # With no ground there is no undergrowth, and what touches the floor hangs from a tree.
         paths = rerouted(points, links, paths, is_of_stem, usual)

@@ -71,7 +71,7 @@ def _accumulate(points: Array, owner: Array, nodes: Nodes, frames: Array, noise:
 
 def following_of(nodes: Nodes) -> Array:
     """The node that continues each one's axis, or -1."""
-    following = np.full(len(nodes.parent), -1)
+    following = np.full(len(nodes.parent), -1, np.int64)
     following[nodes.parent[nodes.follows]] = np.flatnonzero(nodes.follows)
     return following
 

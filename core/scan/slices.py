@@ -89,7 +89,7 @@ def sliced(points: Array, neighbours: Array, is_wood: Array, spacing: float) -> 
     _outline(points[rows, :2].copy(), offsets_of(sizes), np.empty(2 * len(rows) + 1, np.int64), contours)
     levels, radius = layer[rows[firsts]], contours[:, 2] / math.tau
     centre = np.column_stack([contours[:, :2], floor + (levels + 0.5) * thickness])
-    parent, is_joined = np.full(len(radius), -1), np.zeros(len(radius), np.bool_)
+    parent, is_joined = np.full(len(radius), -1, np.int64), np.zeros(len(radius), np.bool_)
     is_joined[np.argmax(sizes * (levels == levels[0])) if len(sizes) else slice(0)] = True
     _join(centre, radius, _REACH * thickness, parent, is_joined)
     parent, count = np.append(cumsum(is_joined) - 1, -1)[parent[is_joined]], int(is_joined.sum())
@@ -100,4 +100,4 @@ def sliced(points: Array, neighbours: Array, is_wood: Array, spacing: float) -> 
         np.ones(count, np.bool_),
     )
     _correct(centre, parent, thickness, radius, is_round)
-    return Nodes(centre, radius, parent, follows, is_round, np.ones(count), np.full(count, spacing))
+    return Nodes(centre, radius, parent, follows, is_round, np.ones(count), np.full(count, spacing, float))

@@ -38,7 +38,7 @@ def thinned(points: Array, size: float, most: int) -> tuple[Array, Array]:
     cell_of, slots = np.empty(len(points), np.int32), 2 << most.bit_length()
     while True:
         sums = np.zeros((most, 4))
-        count = _gather(points, low, size, np.full(slots, -1), np.empty(slots, np.int32), sums, cell_of)
+        count = _gather(points, low, size, np.full(slots, -1, np.int64), np.empty(slots, np.int32), sums, cell_of)
         if count >= 0:
             return sums[:count, :3] / sums[:count, 3:], cell_of
         size *= 1.25

@@ -130,7 +130,7 @@ def settling(
 ) -> Work[list[float]]:
     """Move the rows of `trees`, which start on land. Returns the mean cost of a tree in each sweep."""
     cell = max(2 * trees[:, RADIUS].max() * (1 + plasticity), size.max() / _MOST_CELLS)
-    heads, costs = np.full((size // cell).astype(np.int64) + 4, -1), []
+    heads, costs = np.full((size // cell).astype(np.int64) + 4, -1, np.int64), []
     plot = _Plot(trees, heads, np.empty(len(trees), np.int64), is_land, (size[0], size[1]), cell, repulsion, plasticity)
     for sweep in range(sweeps):
         yield Stage("Placing trees", sweep / sweeps)

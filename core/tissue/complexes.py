@@ -83,7 +83,7 @@ class Tissue:
         away = centres[wall] - apex[cell]
         cones = (
             np.einsum("ij,ij->i", away, areas[wall])
-            * np.where(arange(len(wall)) < len(centres), 1, -1)
+            * np.where(arange(len(wall)) < len(centres), 1.0, -1.0)
             / self.dimensions
         )
         sizes = np.bincount(cell, cones, len(self))

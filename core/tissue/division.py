@@ -28,7 +28,7 @@ class _Sides:
     """The edges of some cells' walls, each as it runs round the outside of its cell, from the cell's centre."""
 
     def __init__(self, tissue: Tissue, chosen: Array) -> None:
-        number = np.full(len(tissue) + 1, -1)
+        number = np.full(len(tissue) + 1, -1, np.int64)
         number[chosen] = arange(len(chosen))
         self.wall, self.side = np.nonzero(number[tissue.cells] >= 0)
         self.owner, sizes = number[tissue.cells[self.wall, self.side]], np.diff(tissue.offsets)[self.wall]

@@ -22,7 +22,10 @@ def _flat(points: Array, corners: Array, offsets: Array) -> Tissue:
     _, first, wall = np.unique(
         np.minimum(here, there) * len(used) + np.maximum(here, there), return_index=True, return_inverse=True
     )
-    cells, is_second = np.column_stack([cell[first], np.full(len(first), OUTSIDE)]), first[wall] != arange(len(wall))
+    cells, is_second = (
+        np.column_stack([cell[first], np.full(len(first), OUTSIDE, np.int64)]),
+        first[wall] != arange(len(wall)),
+    )
     cells[wall[is_second], 1] = cell[is_second]
     ends = np.column_stack([here[first], there[first]]).ravel()
     return Tissue(points[used], ends, 2 * arange(len(first) + 1), cells, np.zeros(len(first)), arange(len(offsets) - 1))
@@ -32,9 +35,9 @@ def _tiled(columns: int, rows: int, is_hexagonal: bool) -> tuple[Array, Array, A
     """Polygons of unit area."""
     i, j = (each.reshape(-1, 1) for each in np.indices((columns, rows), np.int64))
     if is_hexagonal:
-        u, v = 2 * i + j % 2 + np.array([1, 2, 2, 1, 0, 0]), 3 * j + np.array([0, 1, 3, 4, 3, 1])
+        u, v = 2 * i + j % 2 + np.array([1, 2, 2, 1, 0, 0], np.int64), 3 * j + np.array([0, 1, 3, 4, 3, 1], np.int64)
     else:
-        u, v = i + np.array([0, 1, 1, 0]), j + np.array([0, 0, 1, 1])
+        u, v = i + np.array([0, 1, 1, 0], np.int64), j + np.array([0, 0, 1, 1], np.int64)
     places, corners = np.unique(np.column_stack([u.ravel(), v.ravel()]), axis=0, return_inverse=True)
     step = np.array([3**0.5, 1]) / (6 * 3**0.5) ** 0.5 if is_hexagonal else 1.0
     return places * step, corners.ravel(), u.shape[1] * arange(len(u) + 1)
@@ -48,8 +51,12 @@ def _stacked(points: Array, corners: Array, offsets: Array, layers: int) -> Tiss
     beside = np.where(flat.cells < 0, OUTSIDE, flat.cells + cells * levels[:-1, None]).reshape(-1, 2)
     floors = np.append(corners[::-1], corners + count * levels[1:])
     under = np.append(arange(cells)[::-1], arange(cells * layers))
-    over = np.concatenate([np.full(cells, OUTSIDE), arange(cells, cells * layers), np.full(cells, OUTSIDE)])
-    sizes = np.concatenate([np.full(len(beside), 4), np.diff(offsets)[::-1], np.tile(np.diff(offsets), layers)])
+    over = np.concatenate(
+        [np.full(cells, OUTSIDE, np.int64), arange(cells, cells * layers), np.full(cells, OUTSIDE, np.int64)]
+    )
+    sizes = np.concatenate(
+        [np.full(len(beside), 4, np.int64), np.diff(offsets)[::-1], np.tile(np.diff(offsets), layers)]
+    )
     raised = np.column_stack([np.tile(points, (layers + 1, 1)), np.repeat(levels, count)])
     walls = np.vstack([beside, np.column_stack([under, over])])
     return Tissue(

@@ -31,7 +31,7 @@ def _of_flat(tissue: Tissue, shrink: float) -> Polygons:
     )
     points = np.stack([centre, a + shrink * (centre - a), b + shrink * (centre - b), a, b], axis=1).reshape(-1, 2)
     corners = (5 * arange(len(cell))[:, None] + (0, 1, 2, 1, 3, 4, 2)).ravel()
-    part = np.column_stack([tissue.clone[cell] % _HUES, np.full(len(cell), _HUES)]).ravel()
+    part = np.column_stack([tissue.clone[cell] % _HUES, np.full(len(cell), _HUES, np.int64)]).ravel()
     upright = np.insert(points, 1, 0, axis=1)
     return Polygons(
         upright, corners, offsets_of(np.tile((3, 4), len(cell))), points[corners], part, (*_COLOURS, _WALL_COLOUR)
@@ -42,7 +42,7 @@ def tissue_mesh(tissue: Tissue, shrink: float = 0.1, outer: bool = False) -> Pol
     """Each cell, drawn in toward its centre and coloured by its clone; in space, maybe only the `outer` ones."""
     if tissue.dimensions == 2:
         return _of_flat(tissue, shrink)
-    is_shown = np.full(len(tissue) + 1, not outer)
+    is_shown = np.full(len(tissue) + 1, not outer, bool)
     is_shown[tissue.cells[tissue.cells[:, 1] < 0, 0]], is_shown[-1] = True, False
     wall, side = np.nonzero(is_shown[tissue.cells])
     sizes, cell, rows = np.diff(tissue.offsets)[wall], tissue.cells[wall, side], rows_of(tissue.offsets, wall)

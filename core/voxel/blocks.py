@@ -87,7 +87,7 @@ def blocks_of(voxels: Voxels, spans: Array) -> Iterator[tuple[float, Blocks]]:
     )
     columns = np.repeat(np.indices(spans.shape[:2], np.int64).reshape(2, -1), sizes, axis=1)
     layers = np.repeat(spans[:, :, 0].ravel() - offsets_of(sizes)[:-1], sizes) + arange(sizes.sum())
-    shifts, indices = np.array([40, 20, 0]), voxels.indices
+    shifts, indices = np.array([40, 20, 0], np.int64), voxels.indices
     own = sum((indices[:, axis] // SIDE).astype(np.int64) << shifts[axis] for axis in range(3))
     order = np.argsort(own, kind="stable")
     own = np.take(own, order)

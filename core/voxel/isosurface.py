@@ -49,7 +49,7 @@ def surface_of(voxels: Voxels, level: Level) -> Polygons:
         crossings.append(start + 0.5 + sign * steps[axis] * (own / (own - beyond[beyond <= 0]))[:, None])
         u, v = steps[(axis + 1) % 3], steps[(axis + 2) % 3]
         around = np.array([0 * u, u, u + v, v])[::sign] + steps[axis] * (sign > 0)
-        cells.append(((start[:, None] + around) << np.array([42, 21, 0])).sum(axis=2))
+        cells.append(((start[:, None] + around) << np.array([42, 21, 0], np.int64)).sum(axis=2))
     corners = np.unique(np.concatenate(cells).ravel(), return_inverse=True)[1]
     sums = [np.bincount(corners, np.repeat(each, 4)) for each in np.concatenate(crossings).T]
     points = np.column_stack(sums) / np.bincount(corners)[:, None] * voxels.voxel + voxels.origin

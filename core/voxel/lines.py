@@ -108,7 +108,12 @@ def _of_simple_tree(tree: SimpleTree) -> Lines:
     rows[1, [START + 2, SPAN + 2, KIND]] = tree.crown_base, depth, FORMS[tree.form]
     rows[1, FIRST:KIND] = tree.leaf_density * tree.crown_volume, tree.crown_width / 2
     return Lines(
-        rows, np.array([0, 2]), np.zeros(2, np.int64), np.zeros(0, np.int32), np.zeros((0, 3, 3)), np.zeros((0, 3))
+        rows,
+        np.array([0, 2], np.int64),
+        np.zeros(2, np.int64),
+        np.zeros(0, np.int32),
+        np.zeros((0, 3, 3)),
+        np.zeros((0, 3)),
     )
 
 

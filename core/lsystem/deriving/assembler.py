@@ -252,7 +252,7 @@ class Assembler:
         if (widths == literal.counts).all():
             return kinds, own
         runs = offsets_of(np.column_stack([literal.counts, widths - literal.counts]).ravel())
-        sources = np.full(runs[-1], zero)
+        sources = np.full(runs[-1], zero, np.int64)
         sources[rows_of(runs, arange(0, len(runs) - 1, 2))] = own
         return kinds, sources
 

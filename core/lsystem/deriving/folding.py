@@ -160,5 +160,5 @@ class Folding:
             np.repeat(arange(len(made)), made),
         )
         held = np.concatenate(children)
-        _merge_equal_nodes(offsets, held, made[0], np.full(2 << count.bit_length(), -1), arange(count))
+        _merge_equal_nodes(offsets, held, made[0], np.full(2 << count.bit_length(), -1, np.int64), arange(count))
         return Graph(leaves, value_offsets, offsets, held, passes, np.repeat(ages, made))

@@ -130,7 +130,7 @@ class Drawer:
         )
         patches, scales, seen = (
             np.zeros((MOST_PATCHES, 17, 4)),
-            np.full(MOST_SYSTEMS + 1, view.scale),
+            np.full(MOST_SYSTEMS + 1, view.scale, float),
             np.zeros(spelling.shape, np.bool_),
         )
         self.kit = Kit(

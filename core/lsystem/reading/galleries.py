@@ -48,7 +48,7 @@ def _control_points(file: File, at: int, count: int, width: int) -> Array:
 
 def _bisected(curve: Function, arguments: Array) -> Array:
     assert curve.arguments is not None
-    low, high = np.zeros(len(arguments), np.int64), np.full(len(arguments), len(curve.values) - 1)
+    low, high = np.zeros(len(arguments), np.int64), np.full(len(arguments), len(curve.values) - 1, np.int64)
     for _ in range(_HALVINGS):
         middle = (low + high) // 2
         beyond = curve.arguments[middle] - arguments

@@ -144,7 +144,7 @@ def _load(view: View, key: str, text: str, place: Place, folder: Folder, has_map
         view.contours[int(_numbers(words[0], 1, key, place)[0])] = galleries.read_contour(file)
     elif key == "curve":
         curve, length = galleries.read_curve(file)
-        view.curves += [*map(Function, curve.points.T), Function(np.full(2, length))]
+        view.curves += [*map(Function, curve.points.T), Function(np.full(2, length, float))]
     elif key == "function":
         view.functions.append(galleries.read_functions(file, int(np.clip(rest[0], 0, 1e9)) if rest else 0)[0][1])
     else:
