@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 _ENDINGS = (signal.SIGINT, signal.SIGTERM)
 _ROUTINE = re.compile(
-    r"Fra:\s*\d|Saved: |Time: |Info: |(Video )?[Aa]ppend frame "  # Blender 4
+    r"Fra:\s*\d|Saved: |Time: |Info: |(Video )?[Aa]ppend frame |export finished in "  # Blender 4
     r"|[\d:.]+ +\S+ +\| "  # The log of Blender 5: a time, a topic, and a level if it is a warning or worse
 )
 _TROUBLE = re.compile(r"\| (ERROR|WARNING|FATAL|Error|Warning)\b|\| Out of memory")

@@ -87,7 +87,7 @@ class Canvas:
 
     def draw(self, corners: Array, matrix: Array, uv: Array = _NO_UV, alpha: Array = _NO_ALPHA) -> None:
         """Triangles over the whole canvas. With `uv`, only where a mask is true."""
-        runs, window = np.array([[0, len(corners)]]), np.array([[0, 0, *self.hit.shape[::-1]]])
+        runs, window = np.array([[0, len(corners)]], np.int64), np.array([[0, 0, *self.hit.shape[::-1]]], np.int64)
         no_rows, no_sides = np.zeros(0, np.int32), np.zeros(0, np.uint8)
         views = Views(no_rows, no_sides, runs, no_sides, np.array([matrix], np.float64), window)
         _draw(0, 1, np.ascontiguousarray(corners, np.float32), uv, alpha, views, self.near, self.hit)

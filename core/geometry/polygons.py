@@ -158,6 +158,8 @@ def group(parts: Iterable[Polygons]) -> Polygons:
         np.concatenate([each.corners + first for each, first in zip(parts, firsts, strict=False)]),
         offsets_of(np.concatenate([np.diff(each.offsets) for each in parts])),
         np.vstack([each.uv for each in parts]),
-        np.concatenate([np.array([colours.index(colour) for colour in each.colours])[each.part] for each in parts]),
+        np.concatenate(
+            [np.array([colours.index(colour) for colour in each.colours], np.int64)[each.part] for each in parts]
+        ),
         colours,
     )

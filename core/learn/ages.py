@@ -41,7 +41,7 @@ def evidence_of(units: Units, is_recorded: bool) -> Evidence:
         [~is_later, np.full(len(sizes), is_recorded, bool), (units.left == 0) & is_recorded, is_later]
     )
     branches = np.bincount(units.parent[units.lateral], minlength=len(sizes))
-    role = np.where(units.is_trunk, _TRUNK * (units.parent >= 0) * is_recorded, _BRANCH)
+    role = np.where(units.is_trunk, _TRUNK * (units.parent >= 0) * is_recorded, _BRANCH).astype(np.int64)
     ends = (units.successor < 0).astype(np.int64)
     return Evidence(
         units.parent, units.lateral.astype(np.int64), sizes, seen, _FLOORS, branches, ends, units.left > 0, role

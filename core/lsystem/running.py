@@ -137,7 +137,7 @@ class Run:
         derived = yield from self.deriving()
         yield "Drawing"
         self._drawer.clear()
-        return self._drawer.draw(self._drawn_string(derived, True)), np.array([self._rewriter.step])
+        return self._drawer.draw(self._drawn_string(derived, True)), np.array([self._rewriter.step], np.int64)
 
     def planting(self) -> Work[Plant]:
         """The plant, once it is `growing` no more. What the model printed goes to standard error."""

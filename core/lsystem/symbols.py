@@ -87,5 +87,5 @@ def beginnings_of(kinds: Array, spelling: Array) -> Array:
     """The beginning of a symbol that comes before each of some modules. No symbol has over three letters."""
     rows = np.zeros(len(kinds), np.int64)
     for _ in range(2):
-        rows = np.append(0, np.maximum(0, spelling[rows, kinds]))[:-1]
+        rows[1:] = np.maximum(0, spelling[rows, kinds])[:-1]
     return rows

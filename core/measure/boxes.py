@@ -92,7 +92,9 @@ def _lacunarity(sums: Array, size: int) -> float:
 def box_counts(is_met: Array, side: float, smallest: float) -> tuple[float, dict[str, Array]]:
     """Equation 11, and the counts by size. Boxes under `smallest` are left out of the regression while three remain."""
     sizes = 2 ** arange(FINEST.bit_length() - 1)
-    counts = np.array([is_met.reshape([FINEST // size, size] * 3).any(axis=(1, 3, 5)).sum() for size in sizes])
+    counts = np.array(
+        [is_met.reshape([FINEST // size, size] * 3).any(axis=(1, 3, 5)).sum(dtype=np.int64) for size in sizes]
+    )
     tight = is_met[tuple(slice(1 + each.max()) for each in np.nonzero(is_met))]
     sums = np.pad(
         tight.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32).cumsum(axis=2, dtype=np.int32), (1, 0)

@@ -55,7 +55,7 @@ def blank_mesh(sizes: Array) -> Mesh:
 
 def sizes_of(mesh: Mesh) -> Array:
     """Its numbers of vertices, edges, faces and corners."""
-    return np.array([len(mesh.position), len(mesh.edges), len(mesh.face_start), len(mesh.uv)])
+    return np.array([len(mesh.position), len(mesh.edges), len(mesh.face_start), len(mesh.uv)], np.int64)
 
 
 def painted(paint: Array, otherwise: Array | int) -> Array:

@@ -43,7 +43,7 @@ class PlantMesh:
     @property
     def real_vertices(self) -> int:
         """The vertices that it would have as a single mesh."""
-        vertices = np.array([len(piece.position) for piece in self.pieces])
+        vertices = np.array([len(piece.position) for piece in self.pieces], np.int64)
         return int(vertices[0] + vertices[self.piece].sum())
 
 

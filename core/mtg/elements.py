@@ -61,7 +61,8 @@ def elements_of(mtg: Mtg) -> Elements:
         ):
             tip[whole], whole = len(rows), wholes[whole]
         rows.append((vertex, parent, follows[vertex] and parent >= 0, kinds[vertex], opener[vertex]))
-    return Elements._make(map(np.array, zip(*rows, strict=True)))
+    elements = Elements._make(np.array(each, np.int64) for each in zip(*rows, strict=True))
+    return elements._replace(succeeds=elements.succeeds > 0)
 
 
 def at_base(mtg: Mtg, elements: Elements, values: Array) -> Array:

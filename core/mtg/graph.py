@@ -47,7 +47,7 @@ class Mtg:
     @cached_property
     def scale(self) -> Array:
         """That of each vertex."""
-        return np.array([0, *(self.classes[each].scale for each in self.symbol[1:])])
+        return np.array([0, *(self.classes[each].scale for each in self.symbol[1:])], np.int64)
 
     @property
     def scales(self) -> list[int]:
@@ -67,7 +67,7 @@ class Mtg:
             while anchor and scale[anchor] >= scale[vertex]:
                 anchor = whole[anchor]
             whole.append(anchor)
-        return np.array(whole)
+        return np.array(whole, np.int64)
 
     def complex_at(self, scale: int) -> Array:
         """For each vertex, itself or that which it is a part of, at a scale or the nearest coarser one."""
@@ -89,7 +89,7 @@ class Mtg:
             while scale[before] > scale[vertex]:
                 before = whole[before]
             parent.append(before if scale[before] == scale[vertex] else -1)
-        return np.array(parent)
+        return np.array(parent, np.int64)
 
     def vertices(self, scale: int) -> Array:
         """The numbers of those at a scale."""

@@ -98,7 +98,7 @@ class _Reader:
             self.values.setdefault(tag, {})[self.open[-1]] = text
 
     def _keep_mesh(self) -> None:
-        corners, sizes = np.concatenate(self.faces), np.array([len(face) for face in self.faces])
+        corners, sizes = np.concatenate(self.faces), np.array([len(face) for face in self.faces], np.int64)
         if (
             sizes.min() < 3
             or not 0 <= corners.min() <= corners.max() < len(self.points)

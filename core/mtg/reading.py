@@ -191,5 +191,6 @@ def parse_mtg(text: str, source: str, name: str) -> Mtg:
     for each, values in reader.values.items():
         features[each][list(values)] = list(values.values())
     dialect = "julia" if reader.has_scene or max(map(len, reader.classes)) > 1 else "openalea"
-    coded = np.array(reader.symbol, object), np.array(reader.index), np.array(reader.edge), np.array(reader.anchor)
+    index, anchor = np.array(reader.index, np.int64), np.array(reader.anchor, np.int64)
+    coded = np.array(reader.symbol, object), index, np.array(reader.edge), anchor
     return Mtg(name, reader.classes, reader.types, *coded, features, reader.later, dialect, notes)

@@ -86,5 +86,5 @@ def flat_plant(internodes: Internodes, organs: Organs | None = None, age: int = 
     """A graph of one node. An age of 0 means that it is not known."""
     organs = blank(Organs, 0) if organs is None else organs
     first = internodes.physiological_age[0] if len(internodes.parent) else 0
-    whole = Substructures(*np.array([[first], [age], [len(internodes.parent)], [len(organs.kind)], [0]]))
+    whole = Substructures(*np.array([[first], [age], [len(internodes.parent)], [len(organs.kind)], [0]], np.int64))
     return Plant(internodes, organs, blank(Placements, 0), whole)

@@ -51,7 +51,7 @@ class Trees:
 
 def _classes(asked: Stand) -> list[AgeClass]:
     """Those that have trees, with any count of the whole shared among them."""
-    counts = np.array([0, *(each.count for each in asked.trees)])
+    counts = np.array([0, *(each.count for each in asked.trees)], np.int64)
     if asked.count and counts.any():
         counts[1:] = np.diff(np.rint(cumsum(counts) * asked.count / counts.sum()))
     return [

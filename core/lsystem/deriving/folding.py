@@ -105,7 +105,7 @@ class Folding:
         self._passes: list[tuple[Array, Array, int]] = []
         self._finished: list[String] = []
         self._leaves, self._finished_copies, self._copies = 0, 0.0, np.ones(1)
-        self._remember(axiom, np.array([0, len(axiom.kinds)]))
+        self._remember(axiom, np.array([0, len(axiom.kinds)], np.int64))
 
     @property
     def modules(self) -> float:
@@ -161,4 +161,4 @@ class Folding:
         )
         held = np.concatenate(children)
         _merge_equal_nodes(offsets, held, made[0], np.full(2 << count.bit_length(), -1, np.int64), arange(count))
-        return Graph(leaves, value_offsets, offsets, held, passes, np.repeat(ages, made))
+        return Graph(leaves, value_offsets, offsets, held, passes, np.repeat(np.array(ages, np.int64), made))

@@ -105,7 +105,10 @@ def text_of(string: String, alphabet: Alphabet) -> str:
     numbers = _words(
         [format(value + 0 if alphabet.is_lpy else value, digits) for value in distinct.view(np.float64).tolist()]
     )
-    names, counts = _words([name for name, _ in alphabet.kinds]), np.array([count for _, count in alphabet.kinds])
+    names, counts = (
+        _words([name for name, _ in alphabet.kinds]),
+        np.array([count for _, count in alphabet.kinds], np.int64),
+    )
     size = (np.diff(names.offsets) + 2)[string.kinds].sum() + (np.diff(numbers.offsets) + 1)[chosen].sum() + 1
     out = np.empty(size, np.uint8)
     return out[: _spell(string.kinds, counts, alphabet.widths(), names, numbers, chosen, out)].tobytes().decode()

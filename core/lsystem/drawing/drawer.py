@@ -177,7 +177,7 @@ class Drawer:
         self, string: String, starts: Array | None = None, entries: Array | None = None, draws: bool = True
     ) -> Array:
         """Walk a string, or its parts from their `entries`, and answer its queries. Returns the pen after each part."""
-        starts = np.array([[0, 0], [len(string.kinds), len(string.values)]]) if starts is None else starts
+        starts = np.array([[0, 0], [len(string.kinds), len(string.values)]], np.int64) if starts is None else starts
         entries, tally = self.first_turtle if entries is None else entries, np.zeros(len(self.kit.counts), np.int64)
         if (depth := survey(string.kinds, self.kit.spelling, tally)) > MOST_DEPTH:
             raise TooBigError(f"{self.model.name}: brackets nest over {MOST_DEPTH:,} deep; lower the steps")

@@ -125,7 +125,8 @@ def drawing_shared(graph: Graph, alphabet: Alphabet, drawer: Drawer) -> Work[tup
         & (facts[:, _USES] > 1)
         & ~facts[:, _BRACKETS : _LEAST_BRACES + 1].any(axis=1)
     )
-    entries, nodes, waiting, spelt = drawer.first_turtle, np.array([len(facts) - 1]), np.zeros(0, np.int64), np.zeros(2)
+    entries, nodes = drawer.first_turtle, np.array([len(facts) - 1], np.int64)
+    waiting, spelt = np.zeros(0, np.int64), np.zeros(2)
     ends, ages, parts, pen = [], [], 1, drawer.canvas.pens[0]
     while True:
         yield Stage("Drawing", 1 - graph.passes[nodes[0]] / graph.passes[-1])
