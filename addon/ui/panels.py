@@ -211,7 +211,7 @@ class PHYTOMER_PT_compiling(Sidebar):
     def draw(self, context: Any) -> None:
         status = kernels.status()
         if status.problem:
-            draw_wrapped(self.layout, context, "Blender will pause to compile", status.problem)
+            draw_wrapped(self.layout, context, "Blender must pause to compile.", f"The cause: {status.problem}")
             self.layout.operator("phytomer.compile", text="Try Again", icon="FILE_REFRESH")
         else:
             self.layout.label(text="Compiling, once only. Carry on.", icon="INFO")

@@ -31,6 +31,7 @@ def _area(part):
     return np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
 
 
+@pytest.mark.slow
 def test_levels_keep_their_budgets_and_most_of_the_silhouette(oak):
     full, *reduced = _asset(oak, lod="all", atlas=4096).levels
     leaves = sum(_area(part) for part in full.parts if part.material.name.endswith("leaf"))
@@ -40,6 +41,7 @@ def test_levels_keep_their_budgets_and_most_of_the_silhouette(oak):
         assert least < level.overlap < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [24, 333, 5000])
 def test_any_budget_gives_closed_wood_unit_normals_and_cards_inside_their_atlas(oak, budget):
     (level,) = _asset(oak, lod=1, budget=budget).levels
@@ -65,6 +67,7 @@ def test_a_drawn_triangle_covers_its_area():
     assert (canvas.hit >= 0).sum() == pytest.approx((180 * 160 - 20 * 40) / 2, rel=0.005)
 
 
+@pytest.mark.slow
 @given(st.text())
 def test_any_name_becomes_an_identifier(text):
     assert safe_name(text).isidentifier()

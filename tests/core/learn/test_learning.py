@@ -37,6 +37,7 @@ def learned(table):
     return phytomer.learn(table, age=18, like="maple", name="<Ash & co>")
 
 
+@pytest.mark.slow
 def test_a_known_automaton_is_recovered_from_two_plants(three_ages):
     plants = [phytomer.grow(three_ages, age) for age in (6, 5)]
     made = phytomer.learn(*(hidden(each, "physiological_age") for each in plants))
@@ -48,11 +49,13 @@ def test_a_known_automaton_is_recovered_from_two_plants(three_ages):
     assert [axis.length for axis in made.species.axis] == pytest.approx([0.1] * 3, rel=0.03)
 
 
+@pytest.mark.slow
 def test_new_seeds_are_siblings_of_a_bare_table(table, learned):
     _assert_siblings(table, learned.species)
     assert (learned.species.age, learned.species.leaf.shape) == (18, "palmate")
 
 
+@pytest.mark.slow
 def test_the_species_is_a_small_file_that_both_engines_grow(learned, tmp_path):
     phytomer.save(learned, tmp_path / "a.toml")
     assert phytomer.load_species(tmp_path / "a.toml") == learned.species
@@ -64,6 +67,7 @@ def test_the_species_is_a_small_file_that_both_engines_grow(learned, tmp_path):
     assert heights == pytest.approx([heights[0]] * 3, rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_report_keeps_names_as_text_and_the_labels_keep_their_places(table, learned, tmp_path):
     phytomer.save(learned, tmp_path / "a.html", tmp_path / "a.csv")
     text = (tmp_path / "a.html").read_text()
@@ -80,6 +84,7 @@ def _ends(plant):
     return {*map(tuple, plant.in_site(plant.internodes.end).round(4))}
 
 
+@pytest.mark.slow
 def test_a_tree_grown_on_keeps_its_skeleton_and_a_younger_one_is_part_of_it(table, learned):
     plants = [phytomer.grow_on(table, learned.species, years) for years in (-8, 0, 2, 5)]
     assert _ends(plants[0]) < _ends(plants[1]) < _ends(plants[3])
@@ -105,6 +110,7 @@ def test_a_tree_grown_on_thickens_no_faster_than_its_species(table):
     assert 1 < gain(now, later) < 1.1 * max(own)
 
 
+@pytest.mark.slow
 def test_needles_get_shoots_to_stand_on_and_the_wood_stays_alike(table):
     made = phytomer.learn(
         table, age=18, like=dataclasses.replace(PINE, leaf=dataclasses.replace(PINE.leaf, length=0.02))
@@ -119,6 +125,7 @@ def test_needles_get_shoots_to_stand_on_and_the_wood_stays_alike(table):
     assert all(abs(error) < TOLERANCES[key] for key, error in made.figures["errors"].items())
 
 
+@pytest.mark.slow
 def test_old_twigs_are_in_leaf(learned):
     flat = phytomer.expand(phytomer.grow(learned.species))
     assert flat.internodes.birth_cycle[flat.organs.internode[flat.organs.kind == 0]].min() < 10
@@ -130,6 +137,7 @@ def test_a_plant_with_too_few_branches_is_refused(make):
         phytomer.learn(make())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["plants/walnut.mtg", "scans/coffee-tree.txt", "scans/twiggy.asc"])
 def test_new_seeds_are_siblings_of_real_trees(shared_data, file):
     plant = (phytomer.load if "plants" in file else phytomer.scan)(shared_data / file)

@@ -52,6 +52,7 @@ def test_each_round_of_em_raises_the_likelihood():
     assert np.all(np.diff([each.likelihood for each in fits]) > 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "age"), [("birch", 12), ("scots-pine", 14), ("maple", 14), ("massart", None)])
 def test_nine_in_ten_hidden_physiological_ages_are_found(name, age):
     plants = [phytomer.grow(name, age, seed) for seed in (11, 12, 13)]

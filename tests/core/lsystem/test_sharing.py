@@ -43,6 +43,7 @@ _SUCCESSOR = st.recursive(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::phytomer.PhytomerWarning")
 @settings(max_examples=250)
 @given(_SUCCESSOR, _SUCCESSOR, _SUCCESSOR)

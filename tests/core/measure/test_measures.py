@@ -81,6 +81,7 @@ def test_a_line_and_a_sheet_have_their_dimensions_and_a_sheet_has_no_gaps():
     assert (sheet["crown_volume_m3"], sheet["star_one_way"]) == pytest.approx((0, 1), abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("angles", "shadow"), [("spherical", 0.5), ("horizontal", 1.0)])
 def test_a_random_canopy_obeys_beers_law(angles, shadow):
     canopy = phytomer.foliage(layers=[phytomer.Layer(0, 0.5, 14)], density=4.0, angles=angles, leaf=_FLAT)
@@ -91,6 +92,7 @@ def test_a_random_canopy_obeys_beers_law(angles, shadow):
     )
 
 
+@pytest.mark.slow
 def test_light_on_level_leaves_falls_with_depth_by_beers_law():
     canopy = phytomer.foliage(layers=[phytomer.Layer(0, 0.4, 8)], density=5.0, angles="horizontal", leaf=_FLAT)
     shown, table = phytomer.leaf_light(canopy)

@@ -192,6 +192,7 @@ def test_an_opf_gives_its_meshes_and_expands_no_entity(tmp_path):
         phytomer.load(_written(tmp_path, OPF.replace("<opf>", '<!DOCTYPE opf [<!ENTITY a "b">]><opf>'), "b.opf"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "counts"),
     [
