@@ -63,7 +63,7 @@ def _parents_first(table: NumberTable, parent: Array) -> Array:
     """An order of the rows in which parents come before children: the file's own, if it will do."""
     if np.all(parent < arange(len(parent))):
         return arange(len(parent))
-    depth, ancestor = np.append(parent >= 0, 0), np.append(parent, -1)
+    depth, ancestor = np.append(parent >= 0, 0).astype(np.int64), np.append(parent, -1)
     for _ in range(len(parent).bit_length()):
         depth, ancestor = depth + depth[ancestor], ancestor[ancestor]
     table.require(ancestor[:-1] == -1, "parent", "its parents go round in a loop and never reach a root")
@@ -82,7 +82,7 @@ def read_segments(path: Path) -> Plant:
 
 
 def _orders(parent: Array, succeeds: Array) -> Array:
-    order, ancestor = np.append(~succeeds & (parent >= 0), 0), np.append(parent, -1)
+    order, ancestor = np.append(~succeeds & (parent >= 0), 0).astype(np.int64), np.append(parent, -1)
     for _ in range(len(parent).bit_length()):
         order, ancestor = order + order[ancestor], ancestor[ancestor]
     return np.asarray(order[:-1])

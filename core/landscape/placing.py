@@ -117,7 +117,8 @@ def _from_table(path: Path, terrain: Terrain, seed: int) -> tuple[list[Variant],
         )
         if len(numbers) > len(variants):
             variants.append(Variant(_kind_of(site), own, 1.0, f"{path}, line {lines[row]}", site.seed is None))
-    return variants, Places(np.array(variant), np.column_stack([x, y])[is_on], turn[is_on], scale[is_on]), len(off)
+    places = Places(np.array(variant, np.int64), np.column_stack([x, y])[is_on], turn[is_on], scale[is_on])
+    return variants, places, len(off)
 
 
 @kernel

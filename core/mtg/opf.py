@@ -131,7 +131,7 @@ def _anchors(rows: list[tuple[str, int, str, int]]) -> Array:
         anchors.append(latest.get(around, around) if edge == "<" else around)
         if edge != "+":
             latest[around] = vertex
-    return np.array(anchors)
+    return np.array(anchors, np.int64)
 
 
 def _measures(drawn: dict[int, Drawn], count: int) -> dict[str, Array]:
