@@ -47,5 +47,6 @@ def unready(folders: Iterable[Path], target: Target, kinds: Iterable[str]) -> li
 
 def share_ready(left: Iterable[Entry], kinds: Iterable[str]) -> float:
     """How much of some kinds' compiling is done, if these entries are left."""
-    sizes = {entry: entry.size for entry in catalogue.entries_of(kinds)}
+    # Sizes are whole kilobytes, and a kernel of less must still keep its kind from being shown as ready.
+    sizes = {entry: entry.size + 1 for entry in catalogue.entries_of(kinds)}
     return 1 - sum(sizes.get(entry, 0) for entry in left) / max(1, sum(sizes.values()))

@@ -152,3 +152,10 @@ assert first["compiled"] == first["kernels"] > 0 and second["compiled"] == 0
 def test_an_unknown_kind_of_work_is_refused():
     with pytest.raises(phytomer.PhytomerError, match="no kind of work 'scan'; did you mean 'scans'"):
         phytomer.compile("scan")
+
+
+def test_a_kind_of_work_is_not_shown_as_ready_while_any_kernel_is_missing():
+    for kind in catalogue.KINDS:
+        entries = catalogue.entries_of([kind])
+        assert (readiness.share_ready(entries, [kind]), readiness.share_ready([], [kind])) == (0, 1)
+        assert all(readiness.share_ready([entry], [kind]) < 1 for entry in entries)
