@@ -16,6 +16,7 @@ def test_the_example_in_the_package_docstring_runs():
     assert doctest.testmod(phytomer) == (0, 3)
 
 
+@pytest.mark.slow
 def test_the_python_in_the_docs_runs(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(

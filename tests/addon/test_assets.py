@@ -58,6 +58,7 @@ def test_blenders_importers_find_the_same_plant_with_uvs_and_textures(tmp_path, 
     assert any(each.type == "TEX_IMAGE" and each.image.size[0] >= 128 for each in leaf)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.glb", "a.fbx", "a.usdz"])
 def test_levels_arrive_with_their_names_and_an_armature_that_sways_as_ours_does(tmp_path, name):
     plant, settings = grow(age=14), {"lod": "2", "bones": 24, "wind": 3, "loop": 2, "atlas": 512}
@@ -75,6 +76,7 @@ def test_levels_arrive_with_their_names_and_an_armature_that_sways_as_ours_does(
     np.testing.assert_allclose(_at(first + 48), _at(first), atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"lod": "all", "bones": 12, "wind": 1}, {"instanced": True}])
 def test_usds_own_checker_passes(tmp_path, settings):
     phytomer.save(phytomer.grow("oak", age=14), tmp_path / "a.usdz", atlas=512, **settings)
@@ -153,6 +155,7 @@ def test_a_picture_of_growth_is_of_its_last_frame_whatever_the_open_scenes(tmp_p
     assert pictures[0] == pictures[1]
 
 
+@pytest.mark.slow
 def test_a_library_gets_catalogues_and_previews_and_keeps_its_own(tmp_path):
     own = "VERSION 1\n\n11111111-2222-3333-4444-555555555555:Trees/Oaks:Oaks"
     (tmp_path / "blender_assets.cats.txt").write_text(own)

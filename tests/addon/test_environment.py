@@ -93,6 +93,7 @@ def test_an_open_shape_is_named():
     assert "'Plane' is not a closed mesh" in plant.phytomer.problem
 
 
+@pytest.mark.slow
 def test_selected_plants_grow_together_whichever_is_regrown():
     first, second = grow(age=34, use_scene=True), grow(age=32, seed=2, use_scene=True)
     second.location.x, second.rotation_euler.z = 1.5, 2.0

@@ -26,6 +26,7 @@ def green_share(path):
     return sum(a > 0.5 and g > 1.1 * max(r, b) for r, g, b, a in zip(red, green, blue, alpha, strict=True)) / len(red)
 
 
+@pytest.mark.slow
 def test_saving_renders_a_green_tree_and_leaves_the_session_alone(tmp_path):
     grow(age=3)
     before = blocks()

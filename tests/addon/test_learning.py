@@ -8,6 +8,7 @@ from scenes import blocks, grow, points, summary
 import phytomer
 
 
+@pytest.mark.slow
 def test_a_bare_tree_gives_an_editable_sibling_and_grows_on_in_place(tmp_path):
     phytomer.save(dataclasses.replace(phytomer.grow("ash", age=11), origin=(0, 0, 250)), tmp_path / "ash.csv")
     bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "ash.csv"))

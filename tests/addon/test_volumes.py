@@ -54,6 +54,7 @@ def test_any_plant_is_written_as_a_volume(tmp_path):
     assert area == pytest.approx(phytomer.summarize(plant).leaf_area_m2, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_written_scene_renders_in_its_ramps_colours_after_its_folder_is_moved(tmp_path):
     (tmp_path / "here").mkdir()
     before = blocks()

@@ -22,6 +22,7 @@ def _counts(made):
     return made["done"], made["skipped"], made["failed"]
 
 
+@pytest.mark.slow
 def test_failures_stop_nothing_and_a_rerun_does_only_what_changed(tmp_path, three_ages, capfd):
     (tmp_path / "mine.toml").write_text(three_ages.read_text())
     file, folder = tmp_path / "b.toml", tmp_path / "b"
@@ -79,6 +80,7 @@ def _wait_for(condition):
         time.sleep(0.05)
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path):
     pytest.importorskip("distributed", reason="this test needs the 'cluster' extra")
     python, found, started = [sys.executable, "-P", "-m"], tmp_path / "scheduler.json", []

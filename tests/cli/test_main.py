@@ -76,6 +76,7 @@ def test_bad_input_exits_with_2_and_one_message(capfd, tmp_path, monkeypatch, wo
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_blender_outputs_keep_standard_output_clean_and_stay_editable(tmp_path):
     pytest.importorskip("bpy")
     words = ["grow", "oak", "--age", 9, "-o", "oak.blend", "-o", "oak.png", "--pixels", 32, "--samples", 1, "--json"]

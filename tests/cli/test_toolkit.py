@@ -79,6 +79,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(run, capfd, tmp_path, lin
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_species_is_learned_from_an_mtg_and_the_plant_grown_on(run):
     grown = run("grow rauh --age 6 -o a.mtg")
     made = run("learn a.mtg -o a.toml -o a.png")

@@ -110,6 +110,7 @@ def test_settings_that_an_output_cannot_carry_are_refused(oak, tmp_path, name, s
         phytomer.save(oak, tmp_path / name, **settings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings"),
     [("a.glb", {"lod": "all", "bones": 40, "wind": 1}), ("a.glb", {"instanced": True}), ("a.gltf", {"lod": 3})],

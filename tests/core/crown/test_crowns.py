@@ -16,6 +16,7 @@ _CLOUDS = st.builds(
 )  # fmt: skip
 
 
+@pytest.mark.slow
 @given(st.lists(st.floats(0.5, 5), min_size=4, max_size=4), st.sampled_from([(1.0, 1 / 3), (2.0, 2 / 3)]))
 def test_an_asymmetric_hull_has_the_volume_of_its_cones_or_ellipsoids(radii, form):
     hull = geometry.asymmetric_hull(radii, 4, 1, 9, form[0], sides=96, stacks=64)

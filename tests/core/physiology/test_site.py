@@ -154,6 +154,7 @@ def test_a_plant_that_dies_is_a_result(doom, sizes):
     assert phytomer.summarize(plant).leaves == 0
 
 
+@pytest.mark.slow
 def test_a_group_is_narrow_and_bare_inside_and_one_sided_at_its_edge():
     places = [(3.0 * x, 3.0 * y, 0.0) for x in (1, 0, -1) for y in (0, 1, -1) if x or y]
     inner, alone = (

@@ -39,6 +39,7 @@ def test_a_new_tissue_is_a_valid_complex_of_cells_of_unit_size(tissue):
     assert phytomer.tissue_mesh(tissue, 0).volume == pytest.approx(len(tissue) * (tissue.dimensions == 3))
 
 
+@pytest.mark.slow
 @given(_TISSUES, _RULES, st.integers(0, 99), st.sampled_from([0, 0.08]))
 def test_division_keeps_every_volume_and_a_valid_complex_even_when_warped(tissue, rule, seed, warp):
     random = np.random.default_rng(seed)
