@@ -1,4 +1,4 @@
-"""The first oak, L-system and scan in a new process: from a newly installed zip, from a clone, and once compiled."""
+"""The first oak, L-system and scan in a new process, from a zip and from a clone; then the README's first command."""
 
 import json
 import os
@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from timing import row
@@ -56,6 +57,16 @@ def _row(label: str, python: Path, works: list[str], archive: str = "", cache: P
     row(label, *(f"{each:.1f}" for each in medians))
 
 
+def _first_picture(cache: Path) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-P", "-m", "phytomer", "grow", "oak", "-o", "oak.blend", "-o", "oak.png"]
+        start = time.perf_counter()
+        subprocess.run(
+            command, check=True, capture_output=True, cwd=folder, env=os.environ | {"PHYTOMER_CACHE": str(cache)}
+        )
+        return time.perf_counter() - start
+
+
 if __name__ == "__main__":
     setting_up = "root=$PWD && source tools/environment.sh && ensure_clean_blender 4.5"
     subprocess.run(["bash", "-c", setting_up], cwd=ROOT, check=True)
@@ -74,3 +85,5 @@ if __name__ == "__main__":
         done = json.loads(subprocess.run(compiling, check=True, capture_output=True, env=variables).stdout)
         _row("A clone, after `compile`", own, works, cache=Path(scratch))
         print(f"\n`compile` took {done['seconds']['compile']:.0f} s for {done['kernels']} kernels.")
+        seconds = statistics.median(_first_picture(Path(scratch)) for _ in range(RUNS))
+        print(f"The README's first command then took {seconds:.0f} s.")
