@@ -1,6 +1,7 @@
 """Handing jobs to other processes. A job that crashes Blender or runs out of memory ends only its own."""
 
 import contextlib
+import importlib.util
 import json
 import os
 import subprocess
@@ -13,9 +14,17 @@ from typing import Any
 from ...core.batch.jobs import Job
 from ...core.errors import PhytomerError, brief
 from ...core.formats.staging import abandon_those_of
+from ...core.kernels.store import cache_folder
 from ...core.threads import cores
 
 _CONNECTING_SECONDS = 15
+
+
+def _command() -> list[str]:
+    # Blender puts an extension's libraries on its own path only. The rest of that path would hide the worker's bpy.
+    specs = map(importlib.util.find_spec, ("numpy", "llvmlite", "numba", "laspy", "lazrs"))
+    libraries = dict.fromkeys(str(Path(spec.origin).parents[1]) for spec in specs if spec and spec.origin)
+    return [sys.executable, "-P", str(Path(__file__).with_name("launcher.py")), *libraries]
 
 
 class _Workers:
@@ -28,8 +37,8 @@ class _Workers:
         with contextlib.suppress(IndexError):
             return self._idle.pop()
         limits = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), self._threads)
-        command, pipe = [sys.executable, "-P", "-m", f"{__package__}.worker"], subprocess.PIPE
-        self._every.append(process := subprocess.Popen(command, 0, None, pipe, pipe, env=limits | dict(os.environ)))
+        variables, pipe = limits | dict(os.environ) | {"PHYTOMER_CACHE": str(cache_folder().parent)}, subprocess.PIPE
+        self._every.append(process := subprocess.Popen(_command(), 0, None, pipe, pipe, env=variables))
         return process
 
     def do(self, line: str) -> str:

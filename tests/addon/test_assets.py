@@ -181,3 +181,9 @@ def test_a_batch_runs_from_the_panel_and_leaves_the_scene_alone(tmp_path):
     before = blocks()
     bpy.ops.phytomer.batch(filepath=str(tmp_path / "b.toml"))
     assert (blocks(), len(list((tmp_path / "b").glob("oak-*")))) == (before, 4)
+
+
+@pytest.mark.slow
+def test_a_script_runs_a_batch_in_workers_under_whichever_name_blender_has_the_package(tmp_path):
+    made = phytomer.batch(phytomer.Batch(species=("oak",), ages=(3, 4), formats=("blend",)), tmp_path, workers=2)
+    assert (made["done"], made["failed"], len(list(tmp_path.glob("oak-*.blend")))) == (2, 0, 2)
