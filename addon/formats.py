@@ -1,8 +1,10 @@
 """Which outputs there are, and refusing a bad one before any work is spent on it."""
 
+import contextlib
 import importlib.util
 import sys
-from collections.abc import Collection, Sequence
+import threading
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from ..core.errors import PhytomerError
@@ -20,6 +22,7 @@ VOXEL_FORMATS = (".vdb", ".blend", ".png", ".obj", ".ply", ".csv")
 
 
 _claims: list[bool] = []
+_turn = threading.RLock()
 
 
 def claim_session() -> None:
@@ -41,9 +44,27 @@ def check_blender(path: Path, others: Sequence[str]) -> None:
         )
 
 
+@contextlib.contextmanager
+def turn_with_blender(paths: Sequence[Path]) -> Iterator[None]:
+    """Keep other threads out of Blender while it writes `paths`, if there are any. It crashes when two use it."""
+    with _turn if paths else contextlib.nullcontext():
+        if paths and threading.current_thread() is not threading.main_thread():
+            if "bpy" not in sys.modules:
+                remedy = "import bpy there first, or write this from the main thread or from another process"
+                raise PhytomerError(f"{paths[0]}: Blender can be started only by Python's main thread; {remedy}")
+            if not sys.modules["bpy"].app.background:
+                raise PhytomerError(f"{paths[0]}: a Blender with a window can write this only from its main thread")
+        yield
+
+
 def loading_blender(path: Path) -> Work[None]:
     """Import bpy, for an output."""
     yield "Loading Blender"
+    if "bpy" not in sys.modules:
+        # A spawned process inherits its parent's path, where Blender has put a folder that hides the real module.
+        hiding = (each for each in sys.path if Path(each).parts[-2:] == ("scripts", "modules"))
+        for each in [each for each in hiding if Path(each, "bpy").is_dir()]:
+            sys.path.remove(each)
     try:
         importlib.import_module("bpy")
     except ImportError as error:

@@ -24,6 +24,7 @@ from .formats import (
     check_formats,
     is_session_ours,
     loading_blender,
+    turn_with_blender,
 )
 
 if TYPE_CHECKING:
@@ -43,7 +44,8 @@ _USUAL = Gridding()
 
 def _saving(paths: Sequence[Path], writers: Writers, building: Building | None, picture: Picture) -> Work[None]:
     every, owns_session = list(dict.fromkeys(paths)), is_session_ours()
-    with staged(every) as staging:
+    for_blender = [path for path in every if path.suffix.lower() == ".vdb" or path.suffix.lower() not in writers]
+    with turn_with_blender(for_blender), staged(every) as staging:
         drafts = dict(zip(every, staging, strict=True))
         for path in (path for path in every if path.suffix.lower() in writers):
             yield f"Writing {path.name}"

@@ -19,7 +19,7 @@ from ..core.plant.graph import Plant
 from ..core.presets import preset_name
 from ..core.progress import Work
 from ..core.voxel.options import Gridding
-from .formats import check_apart, check_blender, is_session_ours, loading_blender
+from .formats import check_apart, check_blender, is_session_ours, loading_blender, turn_with_blender
 
 if TYPE_CHECKING:
     from ..core.asset.model import Asset
@@ -92,9 +92,10 @@ def saving(
     shelf = _shelf(plant, production)
     check_apart(paths, shelf)
     every = list(dict.fromkeys([*dict(others), *cycles, *paths, *shelf]))
-    with staged(every) as staging:
+    for_blender = [*filter(_needs_blender, paths), *shelf]
+    with turn_with_blender(for_blender), staged(every) as staging:
         drafts = dict(zip(every, staging, strict=True))
-        for path in [*filter(_needs_blender, paths), *shelf][:1]:
+        for path in for_blender[:1]:
             yield from loading_blender(path)
         for path in (path for path in every if path not in shelf and kinds.get(path) not in (*SHOWN_FORMATS, ".vdb")):
             yield f"Writing {path.name}"

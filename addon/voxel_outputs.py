@@ -16,7 +16,7 @@ from ..core.voxel.isosurface import surface_of
 from ..core.voxel.options import Level, View
 from ..core.voxel.pictures import picturing
 from ..core.voxel.space import Voxels
-from .formats import check_voxel_outputs, is_session_ours, loading_blender, needs_blender
+from .formats import check_voxel_outputs, is_session_ours, loading_blender, needs_blender, turn_with_blender
 
 _FAR = 1000.0
 
@@ -42,7 +42,7 @@ def saving_voxels(
     beside = volume_beside(voxels, paths)
     every = list(dict.fromkeys([*paths, *layers, *filter(None, [beside])]))
     for_blender = [path for path in every if needs_blender(path, view)]
-    with staged(every) as staging:
+    with turn_with_blender(for_blender), staged(every) as staging:
         drafts = dict(zip(every, staging, strict=True))
         for path in (path for path in every if path not in for_blender):
             yield f"Writing {path.name}"
