@@ -28,7 +28,7 @@ class PHYTOMER_OT_compile(Staged):
         from ...core.kernels.ahead import compiling
 
         try:
-            done = yield from compiling(self.kinds.replace(",", " ").split())
+            done = yield from compiling(self.kinds)
         finally:
             kernels.watch()
         self.report({"INFO"}, f"{done['kernels']} kernels are ready; {done['compiled']} had to be compiled")

@@ -13,11 +13,12 @@ from .fingerprint import fingerprint_of
 from .target import this_machine
 
 
-def compiling(kinds: Sequence[str] = ()) -> Work[dict[str, Any]]:
+def compiling(kinds: str | Sequence[str] = ()) -> Work[dict[str, Any]]:
     """Check each kernel's file, and compile those that are missing or damaged."""
+    kinds = kinds.replace(",", " ").split() if isinstance(kinds, str) else kinds
     for kind in (each for each in kinds if each not in KINDS):
         raise PhytomerError(f"there is no kind of work {brief(kind)}; {suggest(kind, KINDS)}")
-    kinds, target, folder = list(kinds or KINDS), this_machine(), store.cache_folder()
+    kinds, target, folder = list(dict.fromkeys(kinds or KINDS)), this_machine(), store.cache_folder()
     start, entries, names = time.perf_counter(), catalogue.entries_of(kinds), dict[catalogue.Entry, str]()
     for entry in entries:
         yield Stage("Checking the kernels", len(names) / len(entries))
@@ -54,7 +55,8 @@ def compile(kinds: str | Sequence[str] = (), progress: Progress | None = None) -
     Parameters
     ----------
     kinds : str or sequence of str
-        The kinds of work to compile for, such as "growth", "lsystems" or "scans". By default, all.
+        The kinds of work to compile for, such as "growth", "lsystems" or "scans". One string may name several,
+        with spaces or commas between them. If none is named, all are compiled.
     progress : callable, optional
         Called with the name of each stage.
 
@@ -68,4 +70,4 @@ def compile(kinds: str | Sequence[str] = (), progress: Progress | None = None) -
     >>> phytomer.compile("growth")["kinds"]
     ['growth']
     """
-    return finish(compiling([kinds] if isinstance(kinds, str) else kinds), progress)
+    return finish(compiling(kinds), progress)

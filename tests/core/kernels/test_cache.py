@@ -149,6 +149,10 @@ assert first["compiled"] == first["kernels"] > 0 and second["compiled"] == 0
     assert set(tmp_path.rglob("*")) == files
 
 
+def test_one_string_may_name_several_kinds_of_work():
+    assert phytomer.compile("growth, lsystems growth")["kinds"] == ["growth", "lsystems"]
+
+
 def test_an_unknown_kind_of_work_is_refused():
     with pytest.raises(phytomer.PhytomerError, match="no kind of work 'scan'; did you mean 'scans'"):
         phytomer.compile("scan")
