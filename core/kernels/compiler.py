@@ -9,6 +9,7 @@ This leans on the inside of numba, and is the reason for the upper bound on its 
 
 import contextlib
 import functools
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -94,6 +95,14 @@ def _optimise(module: Any, machine: Any) -> None:
     builder.getModulePassManager().run(module, builder)
 
 
+def _tuned_for_all(module: Any) -> Any:
+    """LLVM tunes a level such as x86-64-v3 for the oldest processor that has it, which slows today's by up to a fifth.
+
+    Only an attribute of each function says otherwise, and llvmlite can set that one only in the text.
+    """
+    return llvm.parse_assembly(re.sub(r"(?m)^attributes #\d+ = \{", r'\g<0> "tune-cpu"="generic"', str(module)))
+
+
 def _object_file(module: Any, symbol: str, target: Target) -> bytes:
     machine = target_machine(target)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -106,7 +115,7 @@ def _object_file(module: Any, symbol: str, target: Target) -> bytes:
     needed = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}
     if unknown := sorted(name for name in needed - {*C_FUNCTIONS} if not name.startswith("llvm.")):
         raise TypeError(f"a kernel may call only the C library, and this one needs {', '.join(unknown)}")
-    return bytes(machine.emit_object(module))
+    return bytes(machine.emit_object(_tuned_for_all(module) if target.cpu.startswith("x86-64") else module))
 
 
 def compile_kernel(kernel: Marked, signature: Signature, name: str, targets: Sequence[Target]) -> list[MachineCode]:
