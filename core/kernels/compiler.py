@@ -100,7 +100,9 @@ def _tuned_for_all(module: Any) -> Any:
 
     Only an attribute of each function says otherwise, and llvmlite can set that one only in the text.
     """
-    return llvm.parse_assembly(re.sub(r"(?m)^attributes #\d+ = \{", r'\g<0> "tune-cpu"="generic"', str(module)))
+    tuned = llvm.parse_assembly(re.sub(r"(?m)^attributes #\d+ = \{", r'\g<0> "tune-cpu"="generic"', str(module)))
+    tuned.verify()
+    return tuned
 
 
 def _object_file(module: Any, symbol: str, target: Target) -> bytes:
@@ -111,6 +113,10 @@ def _object_file(module: Any, symbol: str, target: Target) -> bytes:
             each.linkage = "external" if each.name == symbol else "internal"
         elif each.name in _RENAMED:
             each.name = _RENAMED[each.name]
+    # An inlined helper gives its name to a label. LLVM cuts labels at 1024 characters, and two may then read alike.
+    for number, helper in enumerate(module.functions):
+        if not helper.is_declaration and helper.name != symbol:
+            helper.name = f"helper_{number}"
     _optimise(module, machine)
     needed = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}
     if unknown := sorted(name for name in needed - {*C_FUNCTIONS} if not name.startswith("llvm.")):
