@@ -57,14 +57,16 @@ def turn_with_blender(paths: Sequence[Path]) -> Iterator[None]:
         yield
 
 
+def _hides_bpy(folder: Path) -> bool:
+    """A spawned process inherits its parent's path, where Blender has put a folder that hides the real module."""
+    return folder.parts[-2:] == ("scripts", "modules") and (folder / "bpy").is_dir()
+
+
 def loading_blender(path: Path) -> Work[None]:
     """Import bpy, for an output."""
     yield "Loading Blender"
     if "bpy" not in sys.modules:
-        # A spawned process inherits its parent's path, where Blender has put a folder that hides the real module.
-        hiding = (each for each in sys.path if Path(each).parts[-2:] == ("scripts", "modules"))
-        for each in [each for each in hiding if Path(each, "bpy").is_dir()]:
-            sys.path.remove(each)
+        sys.path[:] = [each for each in sys.path if not _hides_bpy(Path(each))]
     try:
         importlib.import_module("bpy")
     except ImportError as error:
