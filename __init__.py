@@ -14,30 +14,32 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .addon.batches.running import batch
-    from .addon.saving import convert, save
-    from .core.automaton.counting import Counts, count
+    from .addon.export.save import convert, save
+    from .core.api.forest import landscape, stand, voxelize
+    from .core.api.learn import grow_on, learn
+    from .core.automaton.counts import Counts, count
     from .core.automaton.species import Axis, Biomass, Expansion, Metamers, Response, Species, Vigour
     from .core.automaton.species_file import load_species, save_species
+    from .core.base.errors import PhytomerError, PhytomerWarning, TooBigError
+    from .core.base.kernels.ahead import compile as compile
+    from .core.base.presets import presets
     from .core.batch.settings import Batch
-    from .core.crown.building import crown
-    from .core.crown.fits import Fit, fit
+    from .core.crown.crown import crown
     from .core.crown.foliage import foliage, fractal_foliage
     from .core.crown.settings import Crown, Foliage, Hull, Layer, Profile, Transform
-    from .core.errors import PhytomerError, PhytomerWarning, TooBigError
-    from .core.formats.clouds.reading import load_cloud
-    from .core.formats.cycles import save_cycles
-    from .core.formats.plants import load
-    from .core.growing import grow
-    from .core.kernels.ahead import compile as compile
-    from .core.landscape.building import landscape
-    from .core.landscape.reading import load_landscape
-    from .core.landscape.settings import Land, Landscape, Planting
-    from .core.learn.learning import Learned, learn
-    from .core.learn.onward import grow_on
-    from .core.lsystem.running import Derivation, derive, lsystem
-    from .core.measure.measuring import Measures, leaf_light, measure
-    from .core.mtg.coding import mtg_of
-    from .core.mtg.files import load_mtg, save_mtg
+    from .core.forest.landscape_file import load_landscape
+    from .core.forest.landscape_settings import Land, Landscape, Planting
+    from .core.forest.stand import Trees
+    from .core.forest.stand_settings import AgeClass, Stand
+    from .core.grow import grow
+    from .core.io.formats.cycles import save_cycles
+    from .core.io.formats.mtg import load_mtg, save_mtg
+    from .core.io.load import load
+    from .core.learn.learned_species import Learned
+    from .core.lsystem.run import Derivation, derive, lsystem
+    from .core.measure.envelopes import Fit, fit
+    from .core.measure.measures import Measures, leaf_light, measure
+    from .core.mtg.from_plant import mtg_of
     from .core.mtg.graph import Mtg
     from .core.mtg.scales import at_scale, components
     from .core.physiology.environment import Conditions, Cut, Environment, Neighbour, Shape, Solid, Trim, Year
@@ -48,22 +50,18 @@ if TYPE_CHECKING:
     from .core.plant.parts import branch_system, substructure
     from .core.plant.stand_ins import with_stand_in
     from .core.plant.summary import Summary, summarize
-    from .core.presets import presets
-    from .core.scan.dressing import dress
-    from .core.scan.scanning import Reconstruction, reconstruct, scan
-    from .core.stand.placing import Trees, stand
-    from .core.stand.settings import AgeClass, Stand
+    from .core.scan.reconstruction import Reconstruction, load_cloud, reconstruct, scan
+    from .core.scan.shoots import dress
     from .core.tissue.complexes import Tissue
     from .core.tissue.division import divide
-    from .core.tissue.growing import develop, tissue
+    from .core.tissue.growth import develop, tissue
     from .core.tissue.lattices import cells
-    from .core.tissue.meshing import tissue_mesh
+    from .core.tissue.mesh import tissue_mesh
     from .core.tissue.settings import Culture, Start
     from .core.voxel.isosurface import isosurface
     from .core.voxel.options import View
     from .core.voxel.pictures import cast_rays
-    from .core.voxel.space import Voxels
-    from .core.voxel.voxelizing import voxelize
+    from .core.voxel.voxels import Voxels
 
 __version__ = "0.1.0"
 
@@ -169,20 +167,35 @@ __all__ = [
 
 # Names load on first use, so that enabling the extension is quick.
 _HOMES = {
-    "addon.saving": ("convert", "save"),
-    "core.automaton.counting": ("Counts", "count"),
-    "core.growing": ("grow",),
-    "core.kernels.ahead": ("compile",),
+    "addon.batches.running": ("batch",),
+    "addon.export.save": ("convert", "save"),
+    "core.api.forest": ("landscape", "stand", "voxelize"),
+    "core.api.learn": ("grow_on", "learn"),
+    "core.automaton.counts": ("Counts", "count"),
     "core.automaton.species": ("Axis", "Biomass", "Expansion", "Metamers", "Response", "Species", "Vigour"),
     "core.automaton.species_file": ("load_species", "save_species"),
-    "core.lsystem.running": ("Derivation", "derive", "lsystem"),
-    "core.formats.clouds.reading": ("load_cloud",),
-    "core.scan.dressing": ("dress",),
-    "core.scan.scanning": ("Reconstruction", "reconstruct", "scan"),
-    "core.presets": ("presets",),
-    "core.errors": ("PhytomerError", "PhytomerWarning", "TooBigError"),
-    "core.formats.plants": ("load",),
-    "core.formats.cycles": ("save_cycles",),
+    "core.base.errors": ("PhytomerError", "PhytomerWarning", "TooBigError"),
+    "core.base.kernels.ahead": ("compile",),
+    "core.base.presets": ("presets",),
+    "core.batch.settings": ("Batch",),
+    "core.crown.crown": ("crown",),
+    "core.crown.foliage": ("foliage", "fractal_foliage"),
+    "core.crown.settings": ("Crown", "Foliage", "Hull", "Layer", "Profile", "Transform"),
+    "core.forest.landscape_file": ("load_landscape",),
+    "core.forest.landscape_settings": ("Land", "Landscape", "Planting"),
+    "core.forest.stand": ("Trees",),
+    "core.forest.stand_settings": ("AgeClass", "Stand"),
+    "core.grow": ("grow",),
+    "core.io.formats.cycles": ("save_cycles",),
+    "core.io.formats.mtg": ("load_mtg", "save_mtg"),
+    "core.io.load": ("load",),
+    "core.learn.learned_species": ("Learned",),
+    "core.lsystem.run": ("Derivation", "derive", "lsystem"),
+    "core.measure.envelopes": ("Fit", "fit"),
+    "core.measure.measures": ("Measures", "leaf_light", "measure"),
+    "core.mtg.from_plant": ("mtg_of",),
+    "core.mtg.graph": ("Mtg",),
+    "core.mtg.scales": ("at_scale", "components"),
     "core.physiology.environment": ("Conditions", "Cut", "Environment", "Neighbour", "Shape", "Solid", "Trim", "Year"),
     "core.physiology.environment_file": ("load_environment",),
     "core.plant.expansion": ("expand",),
@@ -191,35 +204,18 @@ _HOMES = {
     "core.plant.parts": ("branch_system", "substructure"),
     "core.plant.stand_ins": ("with_stand_in",),
     "core.plant.summary": ("Summary", "summarize"),
-    "core.voxel.voxelizing": ("voxelize",),
-    "core.voxel.space": ("Voxels",),
-    "core.voxel.isosurface": ("isosurface",),
-    "core.voxel.pictures": ("cast_rays",),
-    "core.voxel.options": ("View",),
-    "core.landscape.building": ("landscape",),
-    "core.landscape.reading": ("load_landscape",),
-    "core.landscape.settings": ("Land", "Landscape", "Planting"),
-    "core.mtg.files": ("load_mtg", "save_mtg"),
-    "core.mtg.graph": ("Mtg",),
-    "core.mtg.coding": ("mtg_of",),
-    "core.mtg.scales": ("at_scale", "components"),
-    "core.crown.building": ("crown",),
-    "core.crown.settings": ("Crown", "Foliage", "Hull", "Layer", "Profile", "Transform"),
-    "core.crown.foliage": ("foliage", "fractal_foliage"),
-    "core.crown.fits": ("Fit", "fit"),
-    "core.measure.measuring": ("Measures", "leaf_light", "measure"),
-    "core.stand.settings": ("AgeClass", "Stand"),
-    "core.stand.placing": ("Trees", "stand"),
+    "core.scan.reconstruction": ("Reconstruction", "load_cloud", "reconstruct", "scan"),
+    "core.scan.shoots": ("dress",),
     "core.tissue.complexes": ("Tissue",),
-    "core.tissue.settings": ("Culture", "Start"),
-    "core.tissue.lattices": ("cells",),
     "core.tissue.division": ("divide",),
-    "core.tissue.growing": ("develop", "tissue"),
-    "core.tissue.meshing": ("tissue_mesh",),
-    "addon.batches.running": ("batch",),
-    "core.batch.settings": ("Batch",),
-    "core.learn.learning": ("Learned", "learn"),
-    "core.learn.onward": ("grow_on",),
+    "core.tissue.growth": ("develop", "tissue"),
+    "core.tissue.lattices": ("cells",),
+    "core.tissue.mesh": ("tissue_mesh",),
+    "core.tissue.settings": ("Culture", "Start"),
+    "core.voxel.isosurface": ("isosurface",),
+    "core.voxel.options": ("View",),
+    "core.voxel.pictures": ("cast_rays",),
+    "core.voxel.voxels": ("Voxels",),
 }
 
 

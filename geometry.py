@@ -8,15 +8,15 @@
 from typing import Any
 
 from .core.crown.hulls import asymmetric_hull, extruded_hull, inside, skinned_hull
-from .core.formats.obj import load_mesh, save_mesh
-from .core.geometry.convex import convex_hull
-from .core.geometry.leaves import leaf_of
-from .core.geometry.organs import GOLDEN_ANGLE, flower_of, fruit_of
+from .core.geometry.convex_hull import convex_hull
 from .core.geometry.polygons import Polygons, group, polygons
 from .core.geometry.splines import Curve, Patch, bezier_curve, bezier_patch, nurbs_curve, nurbs_patch
 from .core.geometry.sweeps import circle, cylinder, elevation_grid, extrusion, frustum, paraboloid, revolution, sphere
+from .core.plant.leaf_shapes import leaf_of
 from .core.plant.look import Flower, Fruit, Leaf
+from .core.plant.organ_shapes import GOLDEN_ANGLE, flower_of, fruit_of
 from .core.plant.stand_ins import lying
+from .core.readers.meshes import load_mesh, save_mesh
 
 __all__ = [
     "GOLDEN_ANGLE",

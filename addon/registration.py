@@ -8,23 +8,23 @@ from collections.abc import Iterator
 import bpy
 
 from ..core.automaton import species_file
-from ..core.kernels import store
-from . import folders, kernels, properties, thumbnails, volume_files
+from ..core.base.kernels import store
 from .operators import (
     assets,
-    compiling,
+    compile,
     crowns,
-    editing,
+    environment,
     files,
-    growing,
-    learning,
+    grow,
+    learn,
     lsystems,
-    measuring,
+    measure,
     populations,
-    scanning,
-    tending,
+    scan,
+    species,
     voxels,
 )
+from .state import folders, kernels, properties, thumbnails, volume_files
 from .ui import (
     asset_panels,
     environment_panels,
@@ -42,19 +42,19 @@ _CLASSES = tuple(
     each
     for module in (
         properties,
-        growing,
-        editing,
-        tending,
+        grow,
+        species,
+        environment,
         files,
         lsystems,
-        scanning,
-        learning,
+        scan,
+        learn,
         voxels,
         crowns,
-        measuring,
+        measure,
         populations,
         assets,
-        compiling,
+        compile,
         menus,
         panels,
         asset_panels,

@@ -9,8 +9,8 @@ from pathlib import Path
 from timing import median_seconds, row
 
 import phytomer
-from phytomer.core.lsystem.running import Job, Run
-from phytomer.core.progress import finish
+from phytomer.core.base.progress import finish
+from phytomer.core.lsystem.run import Job, Run
 
 HERE = Path(__file__).resolve().parent
 MODELS = [HERE.parent / "tests" / "data" / "lsystems" / f"speed-{name}.l" for name in ("plain", "parametric")]

@@ -9,13 +9,14 @@ import numpy as np
 from timing import install, median_seconds, row, whole_command
 
 import phytomer
-from phytomer.core.formats.settings_file import settings_text
-from phytomer.core.landscape.building import planting
-from phytomer.core.landscape.ground import load_terrain
-from phytomer.core.progress import finish
+from phytomer.core.base.progress import finish
+from phytomer.core.base.settings_file import settings_text
+from phytomer.core.forest.ground import load_terrain
+from phytomer.core.forest.landscape import planting
+from phytomer.core.io.load import load
 from phytomer.core.voxel.lines import lines_of
 from phytomer.core.voxel.retrieval import retrieving
-from phytomer.core.voxel.voxelizing import drawing, voxelizing
+from phytomer.core.voxel.voxelize import drawing, voxelizing
 
 VOXEL = 0.1
 AGES = {"oak": 14, "ash": 20, "maple": 16}
@@ -29,7 +30,7 @@ def forest(trees: int) -> phytomer.Landscape:
 
 
 def scene_of(asked: phytomer.Landscape):
-    return finish(planting(asked, load_terrain(asked.terrain, asked.seed)))[0]
+    return finish(planting(asked, load, load_terrain(asked.terrain, asked.seed)))[0]
 
 
 def cut(start: np.ndarray, span: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

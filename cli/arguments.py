@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..core.asset.production import TABLES
+from ..core.asset.export_options import TABLES
 from ..core.automaton.request import Request
+from ..core.base.errors import PhytomerError, brief, suggest
+from ..core.base.kernels.catalogue import KINDS
+from ..core.base.picture import Picture
+from ..core.base.settings import SettingError, Table, checked, settings_of
 from ..core.batch.settings import Running
 from ..core.crown.settings import Fitting
-from ..core.errors import PhytomerError, brief, suggest
-from ..core.kernels.catalogue import KINDS
-from ..core.landscape.settings import Landscape
+from ..core.forest.landscape_settings import Landscape
+from ..core.forest.stand_settings import Stand
 from ..core.learn.options import Learning, Onward
 from ..core.lsystem.options import Options
 from ..core.measure.options import Measuring
 from ..core.mtg.options import Coding, Units
-from ..core.picture import Picture
 from ..core.scan.options import Finish, Reading
-from ..core.settings import SettingError, Table, checked, settings_of
-from ..core.stand.settings import Stand
 from ..core.tissue.settings import Culture
 from ..core.voxel.options import Gridding, Level, View
 

@@ -13,17 +13,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.automaton import counting, species_file
+from ..core.automaton import counts as counting
+from ..core.automaton import species_file
 from ..core.automaton.request import Request, engine_for
+from ..core.base.atomic_files import spare
+from ..core.base.errors import PhytomerError, PhytomerWarning
+from ..core.base.presets import presets
+from ..core.base.progress import one_stage
+from ..core.base.text_files import extension_of
 from ..core.batch.settings import Running
-from ..core.errors import PhytomerError, PhytomerWarning
-from ..core.formats.staging import spare
-from ..core.formats.text import extension_of
 from ..core.lsystem.options import Options, parse_constants
 from ..core.mtg.options import Coding, Units
 from ..core.physiology.environment_file import load_environment
-from ..core.presets import presets
-from ..core.progress import one_stage
 from ..core.scan.options import Finish, Reading
 from . import learning, toolkit
 from .arguments import settings_from
@@ -51,7 +52,7 @@ def _grow(arguments: Namespace) -> Result:
         request, engine=engine_for(arguments.engine and request.engine, bool(arguments.environment))
     )
     environment = load_environment(arguments.environment) if arguments.environment else None
-    from ..core.growing import growing
+    from ..core.grow import growing
 
     return deliver(lambda watch: (watch.run("grow", growing(species, request, environment)), {}, []), arguments)
 
@@ -66,7 +67,7 @@ def _lsystem(arguments: Namespace) -> Result:
         raise PhytomerError("an object is given as SYMBOL=MESH, such as --object L=leaf.obj")
     asked = [(path, is_drawn) for path, is_drawn in ((arguments.derived, False), (arguments.drawn, True)) if path]
     texts = [path for path, _ in asked]
-    from ..core.lsystem.running import Job, Run
+    from ..core.lsystem.run import Job, Run
 
     def making(watch: Stopwatch) -> Made:
         job = Job(arguments.model, arguments.view, arguments.colours, options, constants, objects)
@@ -88,7 +89,7 @@ def _finished(plant: "Plant", asked: Finish, watch: Stopwatch) -> "Plant":
         warnings.warn(message, PhytomerWarning, stacklevel=2)
     if not asked.shoots and asked.colour == "bark":
         return plant
-    from ..core.scan.dressing import finishing
+    from ..core.scan.shoots import finishing
 
     return watch.run("dress", finishing(plant, asked))
 
@@ -101,9 +102,9 @@ def _scan(arguments: Namespace) -> Result:
     spare([arguments.cloud], [*arguments.output, *tables.values()])
     if finish.shoots:
         species_file.load_species(finish.shoots)
-    from ..core.formats.clouds.reading import reading
-    from ..core.scan.scanning import reconstructing
-    from ..core.scan.writing import write_branches, write_nodes, write_points
+    from ..core.io.formats.scan_tables import write_branches, write_nodes, write_points
+    from ..core.readers.clouds.cloud_file import reading
+    from ..core.scan.reconstruction import reconstructing
 
     def making(watch: Stopwatch) -> Made:
         points = watch.run("read", reading(arguments.cloud, asked.units))
@@ -123,7 +124,7 @@ def _scan(arguments: Namespace) -> Result:
 
 
 def _convert(arguments: Namespace) -> Result:
-    from ..core.formats.plants import loading
+    from ..core.io.load import loading
 
     if arguments.plant.suffix.lower() == ".l":
         spare([arguments.plant], arguments.output)
@@ -151,7 +152,7 @@ def _batch(arguments: Namespace) -> Result:
 
 
 def _compile(arguments: Namespace) -> Result:
-    from ..core.kernels.ahead import compiling
+    from ..core.base.kernels.ahead import compiling
 
     return Stopwatch().run("compile", compiling(arguments.kinds))
 

@@ -13,8 +13,8 @@ import time
 from collections.abc import Iterator
 from typing import IO, TypeVar
 
-from ..core.formats.staging import abandon
-from ..core.progress import Work, finish
+from ..core.base.atomic_files import abandon
+from ..core.base.progress import Work, finish
 from .progress import ProgressLines, progress_bar
 
 T = TypeVar("T")

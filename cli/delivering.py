@@ -6,16 +6,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..core.asset.production import TABLES, Production
+from ..core.asset.export_options import TABLES, Production
 from ..core.automaton.request import Request
 from ..core.automaton.species_file import load_species
-from ..core.errors import PhytomerError
-from ..core.formats.obj import load_mesh
+from ..core.base.errors import PhytomerError
+from ..core.base.picture import Picture
+from ..core.base.presets import lsystem_files, preset_name
+from ..core.base.progress import one_stage
 from ..core.mtg.options import Coding, Units
-from ..core.picture import Picture
 from ..core.plant.stand_ins import ORGANS, with_stand_in
-from ..core.presets import lsystem_files, preset_name
-from ..core.progress import one_stage
+from ..core.readers.meshes import load_mesh
 from .arguments import given_of, settings_from
 from .console import Stopwatch
 
@@ -32,14 +32,14 @@ def plant_named(arguments: Namespace, watch: Stopwatch) -> "Plant":
     path = lsystem_files().get(preset_name(arguments.plant), Path(arguments.plant))
     if path.suffix.lower() in ("", ".toml"):
         species = load_species(arguments.plant)
-        from ..core.growing import growing
+        from ..core.grow import growing
 
         return watch.run("grow", growing(species, settings_from(Request, arguments)))
     if given := given_of(Request, arguments):
         raise PhytomerError(
             f"--{next(iter(given))} is for a species, and {path.name} is a finished plant; leave it out"
         )
-    from ..core.formats.plants import loading
+    from ..core.io.load import loading
 
     return watch.run("read", loading(path, settings_from(Units, arguments)))
 
@@ -58,7 +58,7 @@ def figures_of(plant: "Plant") -> Result:
 
 def deliver(making: "Callable[[Stopwatch], Made]", arguments: Namespace, others: Sequence[Path] = ()) -> Result:
     """Check the outputs, make the plant, measure it and write it."""
-    from ..addon.outputs import check_outputs, saving
+    from ..addon.export.outputs import check_outputs, saving
 
     picture, stopwatch = settings_from(Picture, arguments), Stopwatch()
     production = Production._make(settings_from(table, arguments) for table in TABLES)

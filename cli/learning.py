@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
-from ..addon.formats import LEARNED_FORMATS, check_formats
-from ..addon.other_outputs import saving_learned
+from ..addon.export.checks import LEARNED_FORMATS, check_formats
+from ..addon.export.other_outputs import saving_learned
 from ..core.automaton.species_file import load_species
-from ..core.formats.staging import spare
+from ..core.base.atomic_files import spare
 from ..core.learn.options import Learning, Onward
 from ..core.mtg.options import Units
 from .arguments import settings_from
@@ -19,8 +19,8 @@ def learn(arguments: Namespace) -> Result:
     check_formats(arguments.output, LEARNED_FORMATS, "what is learned")
     spare([*arguments.plants, asked.like], arguments.output)
     like = load_species(asked.like) if asked.like else None
-    from ..core.learn.learning import learning
-    from ..core.learn.reading import reading_plant
+    from ..core.io.measured_plants import reading_plant
+    from ..core.learn.learned_species import learning
 
     plants = [watch.run("read", reading_plant(path, units)) for path in arguments.plants]
     made = watch.run("learn", learning(plants, asked, like))
@@ -33,8 +33,8 @@ def grow_on(arguments: Namespace) -> Result:
     asked, units = settings_from(Onward, arguments), settings_from(Units, arguments)
     species = load_species(arguments.species) if arguments.species else None
     spare([arguments.plant], arguments.output)
-    from ..core.learn.onward import growing_on
-    from ..core.learn.reading import reading_plant
+    from ..core.io.measured_plants import reading_plant
+    from ..core.learn.grow_on import growing_on
 
     def making(watch: Stopwatch) -> Made:
         plant = watch.run("read", reading_plant(arguments.plant, units))

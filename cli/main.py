@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ..core.errors import PhytomerError, PhytomerWarning
+from ..core.base.errors import PhytomerError, PhytomerWarning
 from .arguments import parse
 from .commands import COMMANDS
 from .console import ending_on_signal, without_chatter

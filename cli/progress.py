@@ -11,7 +11,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import TextIO
 
-from ..core.progress import Progress, Stage
+from ..core.base.progress import Progress, Stage
 
 _REDRAW_SECONDS = 0.1
 _QUIET_SECONDS = 5.0  # The least time between a plain line and a later one that only adds a percentage.

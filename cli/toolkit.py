@@ -6,18 +6,26 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..addon import other_outputs
-from ..addon.formats import MEASURE_FORMATS, MESH_FORMATS, POPULATION_FORMATS, SCENE_FORMATS, check_apart, check_formats
+from ..addon.export import other_outputs
+from ..addon.export.checks import (
+    MEASURE_FORMATS,
+    MESH_FORMATS,
+    POPULATION_FORMATS,
+    SCENE_FORMATS,
+    check_apart,
+    check_formats,
+)
+from ..core.base.atomic_files import spare, staged
+from ..core.base.csv_writer import write_columns
+from ..core.base.errors import PhytomerError
+from ..core.base.picture import Picture
+from ..core.base.progress import one_stage
 from ..core.crown.settings import Fitting
-from ..core.errors import PhytomerError
-from ..core.formats.columns import write_columns
-from ..core.formats.obj import MESH_WRITERS, load_mesh
-from ..core.formats.staging import spare, staged
+from ..core.forest.stand_settings import Stand
 from ..core.geometry.polygons import Polygons
+from ..core.io.load import load
 from ..core.measure.options import Measuring
-from ..core.picture import Picture
-from ..core.progress import one_stage
-from ..core.stand.settings import Stand
+from ..core.readers.meshes import MESH_WRITERS, load_mesh
 from ..core.tissue.settings import Culture
 from ..core.voxel.options import Gridding
 from .arguments import given_of, settings_from
@@ -40,7 +48,7 @@ def _ending(paths: list[Path], watch: Stopwatch) -> Result:
 
 def crown(arguments: Namespace) -> Result:
     """The foliage is the plant, and the hull can be written beside it."""
-    from ..core.crown.building import crown, load_crown
+    from ..core.crown.crown import crown, load_crown
 
     asked, paths = load_crown(arguments.file), [arguments.hull] * bool(arguments.hull)
     check_formats(paths, MESH_WRITERS, "a hull")
@@ -63,7 +71,7 @@ def fit(arguments: Namespace) -> Result:
     check_formats(arguments.output, MESH_FORMATS, "an envelope", SCENE_FORMATS)
     spare([arguments.plant], arguments.output)
     source = _plant_or_mesh(arguments, watch)
-    from ..core.crown.fits import fitted
+    from ..core.measure.envelopes import fitted
 
     found = watch.run("fit", one_stage("Fitting", lambda: fitted(source, asked)))
     watch.run("write", other_outputs.saving_mesh(found.mesh, asked.fit.title(), arguments.output, picture))
@@ -71,7 +79,7 @@ def fit(arguments: Namespace) -> Result:
 
 
 def _light(plant: "Plant", arguments: Namespace, watch: Stopwatch) -> None:
-    from ..addon.outputs import saving
+    from ..addon.export.outputs import saving
     from ..core.measure.light import lighting
 
     shown, table = watch.run("light", lighting(plant))
@@ -93,7 +101,7 @@ def measure(arguments: Namespace) -> Result:
     source = _plant_or_mesh(arguments, watch)
     if isinstance(source, Polygons) and more:
         raise PhytomerError(f"{arguments.plant}: a mesh has no leaves or axes; leave out --light and --table")
-    from ..core.measure.measuring import measuring
+    from ..core.measure.measures import measuring
     from ..core.mtg.scales import components
 
     rows = components(source, arguments.scale or "axis") if table and not isinstance(source, Polygons) else {}
@@ -111,21 +119,21 @@ def measure(arguments: Namespace) -> Result:
 
 def stand(arguments: Namespace) -> Result:
     """Flags replace the keys of the file."""
-    from ..core.stand.placing import standing
-    from ..core.stand.reading import load_stand
+    from ..core.forest.stand import standing
+    from ..core.forest.stand_file import load_stand
 
     asked, watch = dataclasses.replace(load_stand(arguments.file), **given_of(Stand, arguments)), Stopwatch()
     other_outputs.check_stand_outputs(arguments.output)
     spare([asked.terrain.file, *(each.species for each in asked.trees)], arguments.output)
     picture, gridding = settings_from(Picture, arguments), settings_from(Gridding, arguments)
-    trees = watch.run("place", standing(asked))
+    trees = watch.run("place", standing(asked, load))
     watch.run("write", other_outputs.saving_stand(trees, arguments.output, picture, gridding))
     return {"name": trees.name, **trees.figures, **_ending(arguments.output, watch)}
 
 
 def tissue(arguments: Namespace) -> Result:
     """The figures are those of the last step."""
-    from ..core.tissue.growing import culturing, load_culture
+    from ..core.tissue.growth import culturing, load_culture
 
     asked, watch = dataclasses.replace(load_culture(arguments.file), **given_of(Culture, arguments)), Stopwatch()
     check_formats(arguments.output, POPULATION_FORMATS, "a tissue", SCENE_FORMATS)

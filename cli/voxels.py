@@ -5,20 +5,21 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..addon.formats import check_voxel_outputs
-from ..core.errors import PhytomerError
-from ..core.formats.staging import spare
-from ..core.landscape.reading import load_landscape
-from ..core.landscape.settings import Landscape
-from ..core.picture import Picture
-from ..core.progress import one_stage
+from ..addon.export.checks import check_voxel_outputs
+from ..core.base.atomic_files import spare
+from ..core.base.errors import PhytomerError
+from ..core.base.picture import Picture
+from ..core.base.progress import one_stage
+from ..core.forest.landscape_file import load_landscape
+from ..core.forest.landscape_settings import Landscape
+from ..core.io.load import load
 from ..core.voxel.options import Gridding, Level, View
 from .arguments import given_of, settings_from
 from .console import Stopwatch
 from .delivering import Result, figures_of, plant_named
 
 if TYPE_CHECKING:
-    from ..core.voxel.space import Voxels
+    from ..core.voxel.voxels import Voxels
 
 
 class _Outputs:
@@ -34,7 +35,7 @@ class _Outputs:
         spare([Path(each) for each in sources if each], [*self.paths, *self.layers])
 
     def write(self, voxels: "Voxels", watch: Stopwatch) -> Result:
-        from ..addon.voxel_outputs import saving_voxels
+        from ..addon.export.voxel_outputs import saving_voxels
 
         work = saving_voxels(voxels, self.paths, self.view, self.level, self.picture, self.layers)
         return {**voxels.figures, "outputs": list(map(str, watch.run("write", work))), "seconds": watch.seconds}
@@ -48,7 +49,7 @@ def voxelize(arguments: Namespace) -> Result:
         Stopwatch(),
     )
     plant = plant_named(arguments, watch)
-    from ..core.voxel.voxelizing import scene_of, voxelizing
+    from ..core.voxel.voxelize import scene_of, voxelizing
 
     voxels = watch.run("voxelize", voxelizing(scene_of(plant), asked))
     return watch.run("measure", one_stage("Measuring", lambda: figures_of(plant))) | outputs.write(voxels, watch)
@@ -59,6 +60,6 @@ def landscape(arguments: Namespace) -> Result:
     asked, watch = load_landscape(arguments.file).changed(given_of(Landscape, arguments)), Stopwatch()
     sources = [asked.table, asked.climate, asked.terrain.file, *(each.species for each in asked.plants)]
     outputs = _Outputs(arguments, asked.view, sources)
-    from ..core.landscape.building import landscaping
+    from ..core.forest.landscape import landscaping
 
-    return {"name": asked.name} | outputs.write(watch.run("landscape", landscaping(asked)), watch)
+    return {"name": asked.name} | outputs.write(watch.run("landscape", landscaping(asked, load)), watch)

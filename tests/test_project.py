@@ -75,7 +75,7 @@ def test_the_manifest_and_the_wheel_agree_with_the_source(root):
         ("core/a.py", "def f():\n    import bpy.types", True),
         ("addon/a.py", "from ..cli.main import main", True),
         ("addon/a.py", "from phytomer.core import x", True),
-        ("cli/a.py", "from ..addon.saving import save", False),
+        ("cli/a.py", "from ..addon.export.save import save", False),
     ],
 )
 def test_the_import_check_finds_imports_that_go_the_wrong_way(root, tmp_path, file, line, is_wrong):

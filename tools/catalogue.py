@@ -1,4 +1,4 @@
-"""Writes core/kernels/catalogue.jsonl, the signatures with which kernels are called.
+"""Writes core/base/kernels/catalogue.jsonl, the signatures with which kernels are called.
 
 Usage:
     ./run catalogue                    from the tour and all the tests
@@ -13,12 +13,12 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from phytomer.core.kernels import catalogue, pool, store
-from phytomer.core.kernels.catalogue import KINDS, Entry
-from phytomer.core.kernels.dispatch import Kernel
-from phytomer.core.kernels.fingerprint import fingerprint_of
-from phytomer.core.kernels.signatures import named
-from phytomer.core.kernels.target import this_machine
+from phytomer.core.base.kernels import catalogue, pool, store
+from phytomer.core.base.kernels.catalogue import KINDS, Entry
+from phytomer.core.base.kernels.dispatch import Kernel
+from phytomer.core.base.kernels.fingerprint import fingerprint_of
+from phytomer.core.base.kernels.signatures import named
+from phytomer.core.base.kernels.target import this_machine
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -26,12 +26,12 @@ ROOT = Path(__file__).resolve().parents[1]
 _FOLDERS = {
     "growth": ("automaton.",),
     "lsystems": ("lsystem.",),
-    "scans": ("scan.", "formats.clouds."),
+    "scans": ("scan.", "readers.clouds."),
     "environments": ("physiology.",),
-    "assets": ("asset.", "motion.", "formats.png.", "plant.youth."),
+    "assets": ("asset.", "motion.", "base.png.", "plant.cut_back."),
     "measuring": ("measure.",),
-    "voxels": ("voxel.", "landscape.", "terrain.", "formats.png.", "formats.tiff."),
-    "stands": ("crown.", "stand.", "tissue.", "terrain.", "formats.png.", "formats.tiff."),
+    "voxels": ("voxel.", "forest.", "base.png.", "readers.tiff."),
+    "stands": ("crown.", "forest.", "tissue.", "base.png.", "readers.tiff."),
     "learning": ("learn.",),
 }
 

@@ -73,7 +73,7 @@ def _stage(name: str, folder: Path, kernels: Path | None) -> None:
         else:
             shutil.copy(ROOT / each, folder)
     if kernels:
-        shutil.copytree(kernels, folder / "core" / "kernels" / "shipped")
+        shutil.copytree(kernels, folder / "core" / "base" / "kernels" / "shipped")
     wanted = (*(f"--platform={tag}" for tag in PLATFORMS[name].tags), *PLATFORMS[name].numba, *CLOUDS)
     for python in PYTHONS:
         _pip("download", f"--python-version={python}", f"--dest={folder / 'wheels'}", *wanted)

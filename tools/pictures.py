@@ -13,15 +13,15 @@ import bpy
 import numpy as np
 
 import phytomer
-from phytomer.addon.planting import new_plants, preparing
+from phytomer.addon.objects.plant_objects import new_plants, preparing
 from phytomer.addon.scene import studio
 from phytomer.addon.scene.clouds import new_cloud
 from phytomer.addon.scene.drafts import Draft
 from phytomer.addon.scene.polygons import new_mesh_object
-from phytomer.core.arrays import Array
-from phytomer.core.picture import Picture
-from phytomer.core.progress import finish
-from phytomer.core.stand.reading import load_stand
+from phytomer.core.base.arrays import Array
+from phytomer.core.base.picture import Picture
+from phytomer.core.base.progress import finish
+from phytomer.core.forest.stand_file import load_stand
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "docs" / "pictures"

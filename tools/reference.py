@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from phytomer.core.automaton.species import Species
+from phytomer.core.base.settings import Setting, Table, settings_of
 from phytomer.core.batch.settings import Batch
 from phytomer.core.crown.settings import Crown
-from phytomer.core.landscape.settings import Landscape
+from phytomer.core.forest.landscape_settings import Landscape
+from phytomer.core.forest.stand_settings import Stand
 from phytomer.core.physiology.environment import Environment
-from phytomer.core.settings import Setting, Table, settings_of
-from phytomer.core.stand.settings import Stand
 from phytomer.core.tissue.settings import Culture
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "settings.md"

@@ -1,6 +1,6 @@
 """Compiles every kernel for the extension zips, with the numba that is on the path. `package.py` runs it.
 
-    ship_kernels.py FOLDER SYSTEM...    writes FOLDER/SYSTEM, which goes into a zip as core/kernels/shipped
+    ship_kernels.py FOLDER SYSTEM...    writes FOLDER/SYSTEM, which goes into a zip as core/base/kernels/shipped
 
 Compiling goes through the user's cache, so a second build is quick.
 """
@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from phytomer.cli.console import Stopwatch
-from phytomer.core.kernels import catalogue, readiness, store
-from phytomer.core.kernels.catalogue import KINDS, Entry
-from phytomer.core.kernels.fingerprint import fingerprint_of
-from phytomer.core.kernels.pool import Pool
-from phytomer.core.kernels.target import PORTABLE_CPU, Target, this_machine
+from phytomer.core.base.kernels import catalogue, readiness, store
+from phytomer.core.base.kernels.catalogue import KINDS, Entry
+from phytomer.core.base.kernels.fingerprint import fingerprint_of
+from phytomer.core.base.kernels.pool import Pool
+from phytomer.core.base.kernels.target import PORTABLE_CPU, Target, this_machine
 
 
 def ship(folder: Path, systems: Sequence[str]) -> None:

@@ -11,11 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from ...core.base.atomic_files import abandon_those_of
+from ...core.base.errors import PhytomerError, brief
+from ...core.base.kernels.store import cache_folder
+from ...core.base.threads import cores
 from ...core.batch.jobs import Job
-from ...core.errors import PhytomerError, brief
-from ...core.formats.staging import abandon_those_of
-from ...core.kernels.store import cache_folder
-from ...core.threads import cores
 
 _CONNECTING_SECONDS = 15
 

@@ -10,14 +10,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...core.base.atomic_files import made_folder
+from ...core.base.errors import PhytomerError, PhytomerWarning
+from ...core.base.progress import Progress, Stage, Work, finish
+from ...core.base.threads import cores
 from ...core.batch import records
 from ...core.batch.jobs import Job, jobs_of
 from ...core.batch.settings import Batch, Running, load_batch
-from ...core.errors import PhytomerError, PhytomerWarning
-from ...core.formats.staging import made_folder
-from ...core.progress import Progress, Stage, Work, finish
-from ...core.threads import cores
-from ..outputs import check_settings
+from ..export.outputs import check_settings
 from . import pools
 from .working import doing, production_in
 

@@ -7,11 +7,11 @@ import signal
 import threading
 from typing import TextIO
 
+from ...core.base.atomic_files import abandon
+from ...core.base.processes import lines_of_input
+from ...core.base.progress import finish
 from ...core.batch.jobs import Job
-from ...core.formats.staging import abandon
-from ...core.processes import lines_of_input
-from ...core.progress import finish
-from ..formats import claim_session
+from ..export.checks import claim_session
 from .working import doing
 
 

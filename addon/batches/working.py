@@ -5,19 +5,19 @@ import time
 from pathlib import Path
 from typing import Any
 
-from ...core.asset.production import TABLES, Production
-from ...core.asset.views import on_paper, previewing
+from ...core.asset.export_options import TABLES, Production
+from ...core.asset.silhouettes import on_paper, previewing
 from ...core.automaton.request import Request
 from ...core.automaton.species_file import load_species
+from ...core.base.errors import PhytomerError
+from ...core.base.progress import Work, noting
+from ...core.base.settings import from_mapping, settings_of
 from ...core.batch import records
 from ...core.batch.jobs import Job
 from ...core.batch.settings import Batch
-from ...core.errors import PhytomerError
 from ...core.plant.graph import Plant
 from ...core.plant.summary import summarize
-from ...core.progress import Work, noting
-from ...core.settings import from_mapping, settings_of
-from ..outputs import saving
+from ..export.outputs import saving
 
 
 def production_in(batch: Batch) -> Production:
@@ -29,11 +29,11 @@ def production_in(batch: Batch) -> Production:
 
 def _making(job: Job, batch: Batch) -> Work[Plant]:
     if job.request:
-        from ...core.growing import growing
+        from ...core.grow import growing
 
         return (yield from growing(load_species(job.source), Request(**job.request)))
-    from ...core.scan.dressing import finishing
-    from ...core.scan.scanning import scanning
+    from ...core.scan.reconstruction import scanning
+    from ...core.scan.shoots import finishing
 
     plant = (yield from scanning(Path(job.source), batch.reading)).plant
     return (yield from finishing(plant, batch.finish)) if batch.finish != Batch.finish else plant

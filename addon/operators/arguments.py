@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...core.asset.production import TABLES, Production, production_of
-from ...core.settings import Setting, Table, settings_of
-from ..mirror import meant, property_of
+from ...core.asset.export_options import TABLES, Production, production_of
+from ...core.base.settings import Setting, Table, settings_of
 from ..scene.wind import wind_of
+from ..state.property_groups import meant, property_of
 
 _ANY = 2**31 - 1
 

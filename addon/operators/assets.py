@@ -6,20 +6,20 @@ from typing import Any
 import bpy
 from mathutils import Matrix
 
+from ...core.asset.export_options import TABLES, Production
 from ...core.asset.options import Export, Shelving
-from ...core.asset.production import TABLES, Production
+from ...core.base.errors import PhytomerError
+from ...core.base.picture import Picture
+from ...core.base.progress import Work
 from ...core.batch.settings import Running
-from ...core.errors import PhytomerError
 from ...core.motion.options import Timelapse, Wind
-from ...core.picture import Picture
-from ...core.progress import Work
-from .. import planting
-from ..folders import path_of
+from ..objects import plant_objects
 from ..scene import wind
 from ..scene.drafts import drafting
+from ..state.folders import path_of
 from .arguments import arguments_of, given_to, production_given
 from .files import Browsing, browsing
-from .staged import Staged, has_plant
+from .modal import Staged, has_plant
 
 
 class PHYTOMER_OT_add_levels(Staged):
@@ -34,18 +34,18 @@ class PHYTOMER_OT_add_levels(Staged):
 
     def work(self, context: Any) -> Work[None]:
         source, asked = context.object, production_given(self, context.object, lod="game")
-        plant = yield from planting.plant_of(source)
-        from ...core.asset.making import making_assets
+        plant = yield from plant_objects.plant_of(source)
+        from ...core.asset.lod import making_assets
         from ..scene.assets import new_levels, see_through_cards, set_in_a_row, width_of
 
         (asset,) = yield from making_assets(plant, asked.export, asked.wind)
         yield "Building the scene"
         with drafting() as draft:
-            targets = new_levels(asset, planting.active_collection(), asked.wind, draft)
+            targets = new_levels(asset, plant_objects.active_collection(), asked.wind, draft)
         set_in_a_row([asset], [targets])
         top = targets[0].parent.parent or targets[0].parent
         top.matrix_basis = source.matrix_world @ Matrix.Translation((width_of([asset]), 0, 0))
-        planting.activate(targets[0])
+        plant_objects.activate(targets[0])
         see_through_cards(context.scene)
         told = (f"LOD{each.number}: {each.triangles:,} triangles, {each.overlap:.0%} overlap" for each in asset.levels)
         self.report({"INFO"}, "; ".join(told))
@@ -64,9 +64,9 @@ class PHYTOMER_OT_add_wind(Staged):
     def work(self, context: Any) -> Work[None]:
         target = context.object
         asked = Wind(**{"wind": 1.0} | wind.wind_of(target) | given_to(self, Wind))
-        (prepared,) = yield from planting.preparing((yield from planting.plant_of(target)))
+        (prepared,) = yield from plant_objects.preparing((yield from plant_objects.plant_of(target)))
         with drafting() as draft:
-            yield from planting.blowing(target, prepared.meshed, asked, draft)
+            yield from plant_objects.blowing(target, prepared.meshed, asked, draft)
 
 
 class PHYTOMER_OT_remove_wind(bpy.types.Operator):
@@ -99,7 +99,7 @@ class PHYTOMER_OT_animate_growth(Staged):
     def work(self, context: Any) -> Work[None]:
         source, scene, asked = context.object, context.scene, Timelapse(**given_to(self, Timelapse))
         frames = scene.frame_start, scene.frame_start + (asked.animate or scene.frame_end - scene.frame_start + 1) - 1
-        plant, place = (yield from planting.whole_of(source)), planting.place_of(source)
+        plant, place = (yield from plant_objects.whole_of(source)), plant_objects.place_of(source)
         from ...core.motion.growth import living
         from ..scene.growth import new_growing_plant
 
@@ -108,7 +108,7 @@ class PHYTOMER_OT_animate_growth(Staged):
         with drafting() as draft:
             target = new_growing_plant(life, frames, [slot.material for slot in source.material_slots], draft)
         target.matrix_world, source.hide_render = source.matrix_world, True
-        planting.activate(planting.linked(target))
+        plant_objects.activate(plant_objects.linked(target))
         source.hide_set(True)
         scene.frame_set(frames[1])
 
@@ -123,7 +123,7 @@ class PHYTOMER_OT_add_to_library(Staged):
     __annotations__ = arguments_of(*TABLES)
 
     def work(self, context: Any) -> Work[None]:
-        from ..outputs import check_outputs, saving
+        from ..export.outputs import check_outputs, saving
 
         known = [each.path for each in context.preferences.filepaths.asset_libraries if each.path]
         if not (self.library or known):
@@ -131,7 +131,9 @@ class PHYTOMER_OT_add_to_library(Staged):
         shelving = Shelving(os.fspath(path_of(self.library or known[0])), self.catalogue)
         asked: Production = production_given(self, context.object)._replace(shelving=shelving)
         check_outputs([], production=asked)
-        written = yield from saving((yield from planting.plant_of(context.object)), [], Picture(), production=asked)
+        written = yield from saving(
+            (yield from plant_objects.plant_of(context.object)), [], Picture(), production=asked
+        )
         self.report({"INFO"}, f"Wrote {written['asset']}")
 
 

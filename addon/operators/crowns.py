@@ -5,16 +5,17 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...core.base.errors import PhytomerError
+from ...core.base.progress import Work
 from ...core.crown.settings import Fitting, Foliage, Hull
-from ...core.errors import PhytomerError
 from ...core.plant.look import Leaf
-from ...core.progress import Work
-from .. import hulls, planting, subjects
+from ..objects import measure_targets, plant_objects
+from ..scene import hulls
 from ..scene.drafts import drafting
 from ..scene.polygons import new_mesh_object, polygons_of
 from ..scene.surroundings import show_as_guide
 from .arguments import arguments_of, given_to
-from .staged import Staged, is_in_object_mode
+from .modal import Staged, is_in_object_mode
 
 
 class PHYTOMER_OT_hull(Staged):
@@ -43,7 +44,7 @@ class PHYTOMER_OT_hull(Staged):
                 curves = list(dict.fromkeys([*(each for each in old.children if each.type == "CURVE"), *curves]))
             elif not curves:
                 for curve in (curves := hulls.new_profiles(form, draft)):
-                    planting.linked(curve).location = context.scene.cursor.location
+                    plant_objects.linked(curve).location = context.scene.cursor.location
             context.view_layer.update()
             if not curves:
                 raise PhytomerError("the hull has no profiles left; select some curves with it")
@@ -58,7 +59,7 @@ class PHYTOMER_OT_hull(Staged):
                 hulls.through([hulls.line_of(each, to_local) for each in curves], form), "Hull", draft
             )
         if old is None:
-            planting.linked(target).location = place[:3, 3]
+            plant_objects.linked(target).location = place[:3, 3]
         else:
             old.data, target.data = target.data, old.data
             bpy.data.batch_remove([target, *[target.data] * (target.data.users == 1)])
@@ -66,7 +67,7 @@ class PHYTOMER_OT_hull(Staged):
         hull[hulls.FORM] = form
         for curve in (curve for curve in curves if curve.parent != hull):
             curve.parent, curve.matrix_parent_inverse = hull, to_local.T.tolist()
-        planting.activate(hull)
+        plant_objects.activate(hull)
 
 
 class PHYTOMER_OT_foliage(Staged):
@@ -76,7 +77,7 @@ class PHYTOMER_OT_foliage(Staged):
     bl_label = "Fill with Leaves"
     kinds_of_work = ("stands",)
     bl_options = {"UNDO"}
-    poll = classmethod(subjects.has_surface)
+    poll = classmethod(measure_targets.has_surface)
     __annotations__ = arguments_of(Foliage) | {"length": arguments_of(Leaf)["length"]}
 
     def work(self, context: Any) -> Work[None]:
@@ -85,7 +86,7 @@ class PHYTOMER_OT_foliage(Staged):
 
         source, asked = context.object, Foliage(**given_to(self, Foliage))
         hull = polygons_of(source).transformed(np.array(source.matrix_world.to_quaternion().to_matrix()))
-        yield from planting.adding(
+        yield from plant_objects.adding(
             scattered(hull, (), asked, Leaf(length=self.length)), at=source.matrix_world.translation
         )
         show_as_guide(source)
@@ -105,9 +106,9 @@ class PHYTOMER_OT_crown(Staged):
 
     def work(self, _context: Any) -> Work[None]:
         yield "Making the crown"
-        from ...core.crown.building import crown
+        from ...core.crown.crown import crown
 
-        yield from planting.adding(crown(bpy.path.abspath(self.crown))[0])
+        yield from plant_objects.adding(crown(bpy.path.abspath(self.crown))[0])
 
 
 class PHYTOMER_OT_fit(Staged):
@@ -117,7 +118,7 @@ class PHYTOMER_OT_fit(Staged):
     bl_label = "Fit"
     kinds_of_work = ("measuring", "stands")
     bl_options = {"UNDO"}
-    poll = classmethod(subjects.has_surface)
+    poll = classmethod(measure_targets.has_surface)
     __annotations__ = arguments_of(Fitting) | {
         "at_cursor": bpy.props.BoolProperty(
             name="Branch at Cursor",
@@ -128,20 +129,20 @@ class PHYTOMER_OT_fit(Staged):
 
     def work(self, context: Any) -> Work[None]:
         source, given = context.object, given_to(self, Fitting)
-        subject, matrix = yield from subjects.subject_of(source)
+        subject, matrix = yield from measure_targets.subject_of(source)
         yield "Fitting"
-        from ...core.crown.fits import fitted
+        from ...core.measure.envelopes import fitted
 
         if self.at_cursor:
-            given["branch"] = subjects.internode_at(
+            given["branch"] = measure_targets.internode_at(
                 subject, (np.linalg.inv(matrix) @ (*context.scene.cursor.location, 1))[:3], source.name
             )
         found = fitted(subject, asked := Fitting(**given))
         with drafting() as draft:
-            target = planting.linked(new_mesh_object(found.mesh, f"{source.name} {asked.fit}", draft))
+            target = plant_objects.linked(new_mesh_object(found.mesh, f"{source.name} {asked.fit}", draft))
         target.matrix_world = matrix.T.tolist()
         show_as_guide(target)
-        subjects.keep_figures(planting.activate(target), found.figures)
+        measure_targets.keep_figures(plant_objects.activate(target), found.figures)
 
 
 CLASSES = (PHYTOMER_OT_hull, PHYTOMER_OT_foliage, PHYTOMER_OT_crown, PHYTOMER_OT_fit)

@@ -8,21 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
+from ...core.asset.export_options import SHOWN_FORMATS
 from ...core.asset.options import FORMATS, Export
-from ...core.asset.production import SHOWN_FORMATS
 from ...core.automaton.request import Request
 from ...core.automaton.species_file import BUILT_IN, save_species
-from ...core.errors import PhytomerError, brief
-from ...core.formats.staging import spare
+from ...core.base.atomic_files import spare
+from ...core.base.errors import PhytomerError, brief
+from ...core.base.picture import Picture
+from ...core.base.presets import preset_name
+from ...core.base.progress import Work
 from ...core.motion.options import Timelapse, Wind
 from ...core.mtg.options import Coding, Units
-from ...core.picture import Picture
-from ...core.presets import preset_name
-from ...core.progress import Work
-from .. import learned, planting, stored
-from ..folders import own_species, path_of, species_named
+from ..objects import plant_objects
+from ..state import learned, stored
+from ..state.folders import own_species, path_of, species_named
 from .arguments import arguments_of, given_to, production_given
-from .staged import Staged, has_grown_plant
+from .modal import Staged, has_grown_plant
 
 if TYPE_CHECKING:
     from ...core.plant.graph import Plant
@@ -64,7 +65,7 @@ class Browsing(Staged):
 
 
 def _saving(plant: "Plant", output: str, operator: Any, target: Any = None) -> Work[None]:
-    from ..outputs import saving
+    from ..export.outputs import saving
 
     path, picture = path_of(output), Picture(**given_to(operator, Picture))
     is_asset = path.suffix.lower() in (*FORMATS, *SHOWN_FORMATS)
@@ -80,8 +81,8 @@ class PHYTOMER_OT_open_species(Browsing):
     __annotations__ = browsing("*.toml")
 
     def work(self, _context: Any) -> Work[None]:
-        plant = yield from planting.growing(species_named(self.filepath), Request())
-        yield from planting.adding(plant)
+        plant = yield from plant_objects.growing(species_named(self.filepath), Request())
+        yield from plant_objects.adding(plant)
 
 
 class PHYTOMER_OT_import_plant(Browsing):
@@ -101,9 +102,9 @@ class PHYTOMER_OT_import_plant(Browsing):
         path, given = path_of(self.filepath), given_to(self, Units) | given_to(self, Coding)
         if given.get("dressing"):
             given["dressing"] = str(path_of(given["dressing"]).resolve())
-        plant = yield from planting.loading(path, given)
-        target = yield from planting.adding(plant)
-        target.phytomer.source, target[planting.READ_AS] = str(path.resolve()), json.dumps(given)
+        plant = yield from plant_objects.loading(path, given)
+        target = yield from plant_objects.adding(plant)
+        target.phytomer.source, target[plant_objects.READ_AS] = str(path.resolve()), json.dumps(given)
 
 
 class PHYTOMER_OT_export_plant(Browsing):
@@ -144,7 +145,7 @@ class PHYTOMER_OT_export_plant(Browsing):
             save_species(species, path_of(self.filepath))
             return
         spare([path_of(target.phytomer.lsystem.model)], [path_of(self.filepath)])
-        plant = yield from planting.whole_of(target)
+        plant = yield from plant_objects.whole_of(target)
         plant = dataclasses.replace(plant, recipe={**plant.recipe, **given_to(self, Coding)})
         yield from _saving(plant, self.filepath, self, target)
         self.report({"INFO"}, f"Wrote {self.filepath}")
@@ -163,11 +164,11 @@ class PHYTOMER_OT_export_cycles(Browsing):
         return f"{preset_name(context.object.name)}-cycles.svg"
 
     def work(self, context: Any) -> Work[None]:
-        from ...core.formats.cycles import cycles_format, save_cycles
+        from ...core.io.formats.cycles import cycles_format, save_cycles
 
-        path, place = path_of(self.filepath), planting.place_of(context.object)
+        path, place = path_of(self.filepath), plant_objects.place_of(context.object)
         cycles_format(path)
-        first = yield from planting.growing_again(context.object)
+        first = yield from plant_objects.growing_again(context.object)
         save_cycles((first, *first.neighbours)[place], path)
 
 
@@ -194,7 +195,7 @@ class PHYTOMER_OT_convert(Browsing):
         context.window_manager.invoke_props_dialog(self, width=420)
 
     def work(self, _context: Any) -> Work[None]:
-        plant = yield from planting.loading(path_of(self.filepath))
+        plant = yield from plant_objects.loading(path_of(self.filepath))
         yield from _saving(plant, self.output, self)
 
 

@@ -5,19 +5,21 @@ from typing import Any
 
 import bpy
 
-from ...core.errors import PhytomerError, brief, suggest
-from ...core.formats.staging import staged
+from ...core.base.atomic_files import staged
+from ...core.base.errors import PhytomerError, brief, suggest
+from ...core.base.presets import find_preset, lsystem_files, preset_name
+from ...core.base.progress import Work
+from ...core.base.settings import settings_of
 from ...core.lsystem.options import Options, parse_constants
-from ...core.lsystem.reading.sources import read_file
-from ...core.presets import find_preset, lsystem_files, preset_name
-from ...core.progress import Work
-from ...core.settings import settings_of
-from .. import live, models, planting, stored
-from ..folders import path_of
+from ...core.lsystem.parser.sources import read_file
+from ..objects import live_update, plant_objects
 from ..scene.drafts import drafting
+from ..sources import derived
+from ..state import stored
+from ..state.folders import path_of
 from .arguments import argument
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
-from .staged import Staged, is_in_object_mode
+from .modal import Staged, is_in_object_mode
 
 
 def _text_property(name: str, description: str, **more: Any) -> Any:
@@ -55,9 +57,9 @@ class PHYTOMER_OT_lsystem(Staged):
             self.properties.text, self.properties.model = self.text or self.model, ""
         constants = parse_constants(self.constants.replace(", ", " ").replace(";", " ").split())
         yield "Starting"
-        job = models.job_of(self, options, constants, texts.get(self.text), texts.get(self.view))
-        plant = yield from models.running(job)
-        yield from planting.adding(plant)
+        job = derived.job_of(self, options, constants, texts.get(self.text), texts.get(self.view))
+        plant = yield from derived.running(job)
+        yield from plant_objects.adding(plant)
 
 
 class PHYTOMER_OT_open_lsystem(Browsing):
@@ -72,10 +74,10 @@ class PHYTOMER_OT_open_lsystem(Browsing):
 
     def work(self, _context: Any) -> Work[None]:
         yield "Starting"
-        from ...core.lsystem.running import Job
+        from ...core.lsystem.run import Job
 
-        plant = yield from models.running(Job(path_of(self.filepath)))
-        yield from planting.adding(plant)
+        plant = yield from derived.running(Job(path_of(self.filepath)))
+        yield from plant_objects.adding(plant)
 
 
 class PHYTOMER_OT_rerun(Staged):
@@ -98,9 +100,9 @@ class PHYTOMER_OT_rerun(Staged):
     def work(self, context: Any) -> Work[None]:
         target = context.object
         if self.reset:
-            models.reset_sliders(target)
+            derived.reset_sliders(target)
         try:
-            yield from live.timed(target, planting.regrowing(target))
+            yield from live_update.timed(target, plant_objects.regrowing(target))
         except PhytomerError as error:
             target.phytomer.problem = str(error)
             raise
@@ -121,9 +123,9 @@ class PHYTOMER_OT_edit_model(Staged):
         settings = context.object.phytomer.lsystem
         yield "Reading the model"
         if settings.text is None:
-            file = read_file(find_preset(str(models.source_of(settings.model, None)), lsystem_files(), ".l"))
+            file = read_file(find_preset(str(derived.source_of(settings.model, None)), lsystem_files(), ".l"))
             with drafting() as draft, stored.quietly():
-                settings.text = models.text_block(Path(file.name).name, file.text, draft)
+                settings.text = derived.text_block(Path(file.name).name, file.text, draft)
         for area in context.screen.areas if context.screen else ():
             if area.type == "TEXT_EDITOR":
                 area.spaces.active.text = settings.text
@@ -154,7 +156,7 @@ class PHYTOMER_OT_remove_symbol(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[str]:
         context.object.phytomer.lsystem.objects.remove(self.index)
-        live.refresh(context.object)
+        live_update.refresh(context.object)
         return {"FINISHED"}
 
 
@@ -174,9 +176,9 @@ class PHYTOMER_OT_export_string(Browsing):
 
     def work(self, context: Any) -> Work[None]:
         yield "Starting"
-        from ...core.lsystem.running import Run
+        from ...core.lsystem.run import Run
 
-        run = Run(models.job_again(context.object))
+        run = Run(derived.job_again(context.object))
         run.spare([path_of(self.filepath)])
         text = yield from run.spelling(self.drawn)
         with staged([path_of(self.filepath)]) as (draft,):

@@ -7,22 +7,25 @@ from typing import TYPE_CHECKING, Any
 import bpy
 import numpy as np
 
-from ...core.errors import PhytomerError
-from ...core.formats.columns import write_columns
-from ...core.formats.staging import staged
-from ...core.progress import Work
-from ...core.stand.settings import Stand
+from ...core.base.atomic_files import staged
+from ...core.base.csv_writer import write_columns
+from ...core.base.errors import PhytomerError
+from ...core.base.progress import Work
+from ...core.forest.stand_settings import Stand
+from ...core.io.load import load
 from ...core.tissue.settings import Culture
-from .. import other_outputs, planting, stands, stored, subjects, voxels
-from ..folders import path_of
-from ..formats import check_formats
+from ..export import other_outputs
+from ..export.checks import check_formats
+from ..objects import measure_targets, plant_objects, stands, voxels
 from ..scene.drafts import drafting
+from ..state import stored
+from ..state.folders import path_of
 from .arguments import arguments_of, given_to
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
-from .staged import Staged, is_in_object_mode
+from .modal import Staged, is_in_object_mode
 
 if TYPE_CHECKING:
-    from ...core.landscape.models import Given
+    from ...core.forest.variants import Given
 
 
 def _source(name: str, default: str) -> Any:
@@ -33,14 +36,14 @@ def _source(name: str, default: str) -> Any:
 
 def _stand_of(selected: Sequence[bpy.types.Object]) -> "Work[tuple[Stand, Given]]":
     """A grown plant gives its species and age, and any other itself."""
-    from ...core.stand.reading import stand_of
+    from ...core.forest.stand_file import stand_of
 
     if not (sources := list(filter(stored.has_plant, selected))):
         raise PhytomerError("no plant is selected; select those that are to fill the stand")
     given = {}
     for source in sources:
         given[source.name] = (
-            stored.species_of(source) if stored.is_grown(source) else (yield from planting.plant_of(source))
+            stored.species_of(source) if stored.is_grown(source) else (yield from plant_objects.plant_of(source))
         )
     kinds = [(each.name, stored.request_of(each).age if stored.is_grown(each) else None) for each in sources]
     return stand_of(f"Stand of {sources[0].name}", kinds), given
@@ -69,20 +72,22 @@ class PHYTOMER_OT_stand(Staged):
     def work(self, context: Any) -> Work[None]:
         source = voxels.object_named(self.terrain)
         yield "Starting"
-        from ...core.stand.placing import standing
-        from ...core.stand.reading import load_stand
+        from ...core.forest.stand import standing
+        from ...core.forest.stand_file import load_stand
 
         if self.selected:
             asked, given = yield from _stand_of(context.selected_objects)
         else:
             asked, given = load_stand(bpy.path.abspath(self.stand)), {}
         asked = dataclasses.replace(asked, **given_to(self, Stand))
-        trees = yield from standing(asked, source and voxels.terrain_of(source), given)
+        trees = yield from standing(asked, load, source and voxels.terrain_of(source), given)
         zero = np.zeros(3) if source else other_outputs.zero_near(trees._terrain.box)
         with drafting() as draft:
-            target = planting.linked((yield from other_outputs.stand_object(trees, source is None, zero, draft, given)))
+            target = plant_objects.linked(
+                (yield from other_outputs.stand_object(trees, source is None, zero, draft, given))
+            )
         target.location = zero if source else context.scene.cursor.location
-        subjects.keep_figures(planting.activate(target), trees.figures)
+        measure_targets.keep_figures(plant_objects.activate(target), trees.figures)
 
 
 class PHYTOMER_OT_export_stand(Browsing):
@@ -122,14 +127,14 @@ class PHYTOMER_OT_tissue(Staged):
 
     def work(self, context: Any) -> Work[None]:
         yield "Starting"
-        from ...core.tissue.growing import culturing, load_culture
+        from ...core.tissue.growth import culturing, load_culture
 
         asked = dataclasses.replace(load_culture(bpy.path.abspath(self.tissue)), **given_to(self, Culture))
         steps = yield from culturing(asked)
         with drafting() as draft:
-            target = planting.linked((yield from other_outputs.tissue_object(steps, asked.name, draft)))
+            target = plant_objects.linked((yield from other_outputs.tissue_object(steps, asked.name, draft)))
         target.location = context.scene.cursor.location
-        subjects.keep_figures(planting.activate(target), {"cells": len(steps[-1]), "frames": len(steps)})
+        measure_targets.keep_figures(plant_objects.activate(target), {"cells": len(steps[-1]), "frames": len(steps)})
 
 
 class PHYTOMER_OT_open_settings(Browsing):

@@ -6,20 +6,22 @@ from typing import Any
 
 import bpy
 
-from ...core.formats.settings_file import settings_text
-from ...core.formats.staging import check_writable, staged
-from ...core.formats.text import extension_of
-from ...core.landscape.reading import FORMAT, load_landscape
-from ...core.landscape.settings import Landscape
-from ...core.progress import Work
+from ...core.base.atomic_files import check_writable, staged
+from ...core.base.progress import Work
+from ...core.base.settings_file import settings_text
+from ...core.base.text_files import extension_of
+from ...core.forest.landscape_file import FORMAT, load_landscape
+from ...core.forest.landscape_settings import Landscape
+from ...core.io.load import load
 from ...core.voxel.options import Gridding, Level, View
-from .. import stands, stored, voxels
-from ..folders import path_of
-from ..mirror import write_group
-from ..properties import SHOW
+from ..objects import stands, voxels
+from ..state import stored
+from ..state.folders import path_of
+from ..state.properties import SHOW
+from ..state.property_groups import write_group
 from .arguments import arguments_of, given_to
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
-from .staged import Staged, is_in_object_mode
+from .modal import Staged, is_in_object_mode
 
 _SHARED = arguments_of(Gridding, Level, View) | {
     "show": SHOW,
@@ -63,7 +65,7 @@ class PHYTOMER_OT_voxelize(Staged):
         view = View(**given_to(self, View))
         path, targets = _volume_path(self), _selected_plants(context)
         scene = yield from voxels.scene_of(targets)
-        from ...core.voxel.voxelizing import voxelizing
+        from ...core.voxel.voxelize import voxelizing
 
         made = yield from voxelizing(scene, asked)
         yield from voxels.showing(made, self.show, view, level, path, None)
@@ -101,9 +103,9 @@ class PHYTOMER_OT_landscape(Staged):
             _volume_path(self),
         )
         yield "Starting"
-        from ...core.landscape.building import landscaping
+        from ...core.forest.landscape import landscaping
 
-        made = yield from landscaping(asked, source and voxels.terrain_of(source))
+        made = yield from landscaping(asked, load, source and voxels.terrain_of(source))
         yield from voxels.showing(made, self.show, view, level, path, None if source else context.scene.cursor.location)
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import bpy
 import numpy as np
 
-from ...core.errors import PhytomerError
+from ...core.base.errors import PhytomerError
 from .drafts import Draft
 from .modifiers import set_keys
 

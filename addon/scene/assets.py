@@ -10,9 +10,9 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...core.arrays import Array, arange
 from ...core.asset.model import WIND_SETS, Asset, Level, Material, Part, joined
-from ...core.errors import PhytomerError
+from ...core.base.arrays import Array, arange
+from ...core.base.errors import PhytomerError
 from ...core.motion.bones import FRAME_RATE
 from ...core.motion.options import Wind
 from .armatures import new_armature, put_skin

@@ -3,9 +3,9 @@
 import bpy
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import PhytomerError
-from ...core.geometry.solids import scattered_on
+from ...core.base.arrays import Array
+from ...core.base.errors import PhytomerError
+from ...core.geometry.triangles import scattered_on
 from .drafts import Draft
 from .materials import plain_material
 from .nodes import Nodes

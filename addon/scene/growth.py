@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 import numpy as np
 
-from ...core.arrays import owners_of
+from ...core.base.arrays import owners_of
 from .drafts import Draft
 from .materials import materials_for
 from .meshes import RADIUS, TINT, fill_surface, put

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 from .drafts import Draft
 from .meshes import MATRIX, PIECE, fill_points, fill_surface
 from .modifiers import marked, new_group
 
 if TYPE_CHECKING:
-    from ...core.mesh.meshing import PlantMesh
+    from ...core.mesh.plant_mesh import PlantMesh
 
 _MARK = "phytomer_instancer"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ...core.colours import SHADES, channels, linear, shaded
+from ...core.base.colours import SHADES, channels, linear, shaded
 from ...core.plant.look import Look
 from ...core.plant.shapes import Paint
 from .drafts import Draft

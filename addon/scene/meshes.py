@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 from ...core.mesh.buffers import Mesh
 
 RADIUS, TINT = "wood_radius", "tint"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ...core.errors import TooBigError
+from ...core.base.errors import TooBigError
 from .drafts import Draft, drafting
 from .instancer import modifier_of, new_instancer, unused_parts
 from .materials import KINDS, materials_for, retire
@@ -15,7 +15,7 @@ from .modifiers import new_group
 from .wind import wind_modifier
 
 if TYPE_CHECKING:
-    from ...core.mesh.meshing import PlantMesh
+    from ...core.mesh.plant_mesh import PlantMesh
     from ...core.plant.graph import Plant
 
 MOST_REAL_VERTICES = 50_000_000

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 from ...core.geometry.polygons import Polygons
 from .drafts import Draft, drafting
 from .materials import colour_of, plain_material

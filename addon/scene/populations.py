@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import bpy
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 from ...core.geometry.polygons import Polygons
 from ...core.mesh.buffers import from_polygons
 from .drafts import Draft
@@ -18,8 +18,8 @@ from .plants import short_name
 from .polygons import new_mesh_object
 
 if TYPE_CHECKING:
-    from ...core.stand.placing import Trees
-    from ...core.stand.showing import Instanced
+    from ...core.forest.stand import Trees
+    from ...core.forest.stand_mesh import Instanced
 
 
 def new_stand(
@@ -27,7 +27,7 @@ def new_stand(
 ) -> bpy.types.Object:
     """An object, in no collection yet, whose own mesh is the ground or, with that, the hulls."""
     from ...core.geometry.polygons import group
-    from ...core.mesh.meshing import PlantMesh
+    from ...core.mesh.plant_mesh import PlantMesh
 
     name = short_name(trees.name)
     if isinstance(shown, Polygons):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import bpy
 
-from ...core.progress import Stage, tell
+from ...core.base.progress import Stage, tell
 
 _SAMPLES = re.compile(r"(?:Rendered (\d+)/(\d+) Tiles, )?Sample (\d+)/(\d+)")
 _REMAINING = re.compile(r"Remaining: ?([\d:]+\.\d+)")

@@ -7,9 +7,9 @@ import bpy
 import numpy as np
 from mathutils import Euler, Vector
 
-from ...core.arrays import Array
-from ...core.mesh.meshing import PlantMesh
-from ...core.picture import Picture
+from ...core.base.arrays import Array
+from ...core.base.picture import Picture
+from ...core.mesh.plant_mesh import PlantMesh
 from ...core.plant.extent import Extent
 from ...core.plant.graph import Plant
 from .drafts import Draft

@@ -5,9 +5,9 @@ from collections.abc import Collection
 import bpy
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 from ...core.geometry.polygons import polygons
-from ...core.geometry.solids import welded
+from ...core.geometry.triangles import welded
 from .drafts import Draft
 from .polygons import new_mesh_object
 

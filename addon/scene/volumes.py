@@ -10,7 +10,7 @@ from .drafts import Draft
 from .nodes import Nodes, nodes_of
 
 if TYPE_CHECKING:
-    from ...core.voxel.space import Voxels
+    from ...core.voxel.voxels import Voxels
 
 FIGURES = "phytomer_voxels"
 RAMPS, OPACITY, BRIGHTNESS = LABELS[GROUND:], "Foliage Opacity", "Brightness"

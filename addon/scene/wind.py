@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import bpy
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
+from ...core.base.settings import settings_of
 from ...core.motion.options import Wind
 from ...core.motion.waves import LEAF_HERTZ, LEAF_SWING, LEAN, SHOOT_HERTZ, WAVES
-from ...core.settings import settings_of
 from .drafts import Draft
 from .instancer import meshes_of
 from .meshes import TINT, put

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ...core.base.settings import settings_of
 from ...core.physiology.environment import Weather
-from ...core.settings import settings_of
 from .panels import GrownPanel
 
 

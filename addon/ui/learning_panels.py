@@ -3,9 +3,9 @@
 from typing import Any
 
 from ...core.learn.options import Learning
-from .. import learned, stored
 from ..operators.arguments import pass_on
-from ..operators.learning import lender_in
+from ..operators.learn import lender_in
+from ..state import learned, stored
 from .panels import Sidebar, draw_lines
 
 _SIZES = {"height_m": "Height", "dbh_m": "DBH", "wood_volume_m3": "Wood", "crown_volume_m3": "Crown"}

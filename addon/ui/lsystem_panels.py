@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from .. import stored
+from ..state import stored
 from .menus import ICON
 from .panels import Sidebar, draw_problem, draw_progress
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from ...core.presets import lsystem_files
-from ..folders import preset_groups
-from ..mirror import label_of
-from ..thumbnails import icon_of
+from ...core.base.presets import lsystem_files
+from ..state.folders import preset_groups
+from ..state.property_groups import label_of
+from ..state.thumbnails import icon_of
 
 ICON = "OUTLINER_OB_CURVES"
 

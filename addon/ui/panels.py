@@ -5,10 +5,10 @@ from typing import Any
 
 import bpy
 
-from ...core.errors import amount
-from ...core.kernels.catalogue import KINDS
-from .. import kernels, stored
+from ...core.base.errors import amount
+from ...core.base.kernels.catalogue import KINDS
 from ..scene.instancer import shoot_materials
+from ..state import kernels, stored
 from .menus import ICON
 
 _PIXELS_PER_LETTER = 7

@@ -4,11 +4,12 @@ from typing import Any
 
 import bpy
 
-from .. import learned, scans, stored
-from ..folders import preset_groups
-from ..mirror import label_of
-from ..operators.staged import in_panel_words
-from ..thumbnails import icon_of
+from ..operators.modal import in_panel_words
+from ..sources import scanned
+from ..state import learned, stored
+from ..state.folders import preset_groups
+from ..state.property_groups import label_of
+from ..state.thumbnails import icon_of
 from .panels import Sidebar, draw_lines, draw_wrapped
 
 
@@ -24,7 +25,7 @@ class PHYTOMER_PT_scan(Sidebar):
         column.prop(asked, "units")
         column.prop(asked, "method")
         layout.operator("phytomer.import_cloud", icon="IMPORT").units = asked.units
-        if facts := scans.cloud_facts(source):
+        if facts := scanned.cloud_facts(source):
             layout.label(text=f"{facts['shown']:,} of {facts['points']:,} points shown")
         row = layout.row()
         row.scale_y, row.enabled = (
@@ -78,7 +79,7 @@ class PHYTOMER_PT_finish(Sidebar):
             column.prop(settings.finish, "colour")
         if settings.is_stale:
             layout.operator("phytomer.dress", text="Apply", icon="FILE_REFRESH")
-        if report := scans.report_of(context.object):
+        if report := scanned.report_of(context.object):
             _draw_report(layout, context, report)
         row = layout.row(align=True)
         for table in ("nodes", "branches"):

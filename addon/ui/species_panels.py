@@ -6,9 +6,9 @@ from typing import Any
 import bpy
 
 from ...core.automaton.species import Axis, Metamers, Species
+from ...core.base.settings import Setting, Table, settings_of
 from ...core.plant.stand_ins import ORGANS
-from ...core.settings import Setting, Table, settings_of
-from ..operators.editing import shown_axis
+from ..operators.species import shown_axis
 from .panels import GrownPanel
 
 _OF_BRANCHES = ("buds", "branching", "delay", "first_age", "last_age")

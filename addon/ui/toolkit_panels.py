@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from ...core.base.presets import presets
 from ...core.crown.settings import Foliage
-from ...core.presets import presets
-from .. import hulls, stands, stored, subjects
-from ..mirror import label_of
+from ..objects import measure_targets, stands
 from ..operators.arguments import pass_on
+from ..scene import hulls
+from ..state import stored
+from ..state.property_groups import label_of
 from .panels import Sidebar, draw_lines, draw_props
 
 _FIGURES = {
@@ -88,7 +90,11 @@ class PHYTOMER_PT_measure(Sidebar):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
-        layout, upcoming, figures = self.form(), context.window_manager.phytomer, subjects.figures_of(context.object)
+        layout, upcoming, figures = (
+            self.form(),
+            context.window_manager.phytomer,
+            measure_targets.figures_of(context.object),
+        )
         row = layout.row(align=True)
         row.scale_y = 1.3
         row.operator("phytomer.measure", icon="DRIVER_DISTANCE")

@@ -4,11 +4,11 @@ from typing import Any
 
 import bpy
 
-from ...core.presets import presets
+from ...core.base.presets import presets
 from ...core.voxel.options import Gridding, Level, View
-from ..mirror import label_of
 from ..operators.arguments import pass_on
 from ..scene import volumes
+from ..state.property_groups import label_of
 from .menus import list_species
 from .panels import Sidebar, draw_lines, draw_props
 

@@ -8,15 +8,15 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..compiled import inlined, integer, kernel
+from ..base.arrays import Array, arange
+from ..base.compiled import inlined, integer, kernel
+from ..base.progress import Work
+from ..base.threads import in_parallel, streamed
 from ..geometry.vectors import Vector, cross, dot, step
-from ..progress import Work
-from ..threads import in_parallel, streamed
 from .clumps import Clumps
+from .full_mesh import Soup
 from .model import Material, Part, Texture
-from .raster import Canvas, Views, seen
-from .whole import Soup
+from .rasterizer import Canvas, Views, seen
 
 _FACING = 0.3  # cosine; no triangle has less than 0.577 to all of three crossed cards
 _BORDER = 1  # texels

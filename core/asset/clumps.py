@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, cumsum, offsets_of
-from ..compiled import integer, kernel, real
-from ..geometry.nearest import DEEPEST, Tree, squared_distance, squared_gap, tree_of
+from ..base.arrays import Array, cumsum, offsets_of
+from ..base.compiled import integer, kernel, real
+from ..base.threads import SHORTEST_RUN, in_parallel
+from ..geometry.kd_tree import DEEPEST, Tree, squared_distance, squared_gap, tree_of
 from ..geometry.vectors import vector_at
-from ..threads import SHORTEST_RUN, in_parallel
 
 _CELLS = 256
 _ROUNDS = 6

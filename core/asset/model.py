@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
-from ..formats.png import png_bytes
+from ..base.arrays import Array, offsets_of
+from ..base.png import png_bytes
 from ..motion.bones import Bones
 
 Y_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]], np.float32)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..errors import PhytomerError
-from ..settings import Table, setting
+from ..base.errors import PhytomerError
+from ..base.settings import Table, setting
 
 BUDGETS = (0, 60_000, 10_000, 100)
 """The most triangles of each level but the full plant."""

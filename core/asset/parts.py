@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, cumsum
-from ..colours import SHADES, shaded
-from ..compiled import integer, kernel
-from ..geometry.ears import ears_of
+from ..base.arrays import Array, cumsum
+from ..base.colours import SHADES, shaded
+from ..base.compiled import integer, kernel
+from ..geometry.triangulation import ears_of
 from ..geometry.vectors import cross, put_vector, step, vector_at
 from ..mesh.buffers import FIRST_OWN, FLOWERS, FRUITS, LEAVES, WOOD, Mesh
 from ..mesh.flat import colours_of

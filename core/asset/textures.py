@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 
-from ..arrays import Array
-from ..colours import channels, linear, srgb_bytes
-from ..geometry.leaves import blade
+from ..base.arrays import Array
+from ..base.colours import channels, linear, srgb_bytes
+from ..plant.leaf_shapes import blade
 from ..plant.look import PATTERNS, Bark, Flower, Fruit, Leaf, Pattern
 from .model import Material, Texture
-from .raster import Canvas
+from .rasterizer import Canvas
 
 TINTS = 4
 """The texture of an organ has so many columns, from its first colour to its second."""

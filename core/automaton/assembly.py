@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, integer, kernel
-from ..errors import TooBigError, amount
+from ..base.arrays import Array
+from ..base.compiled import helper, integer, kernel
+from ..base.errors import TooBigError, amount
 from ..geometry.vectors import ORIGIN, Frame, Vector, composed, inverted, put_frame, put_vector, step
 from ..plant.columns import Internodes, Organs, Placements, Substructures, blank, pick
 from ..plant.graph import Plant

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..arrays import Array, cumsum
-from ..compiled import integer, kernel
+from ..base.arrays import Array, cumsum
+from ..base.compiled import integer, kernel
 from ..geometry.vectors import ORIGIN, frame_at, put_frame, step, vector_at
 from ..plant.columns import Internodes, Organs, blank, pick
 from ..plant.graph import Plant, flat_plant
 from .buds import Growth
-from .counting import organs_kept
+from .counts import organs_kept
 from .program import Program
 from .rules import TERMINAL
 from .sizes import Sizes

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import kernel
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import kernel
 from .buds import Growth
 from .program import Program
 from .sizes import Foliage, working_area

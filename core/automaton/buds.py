@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, integer, kernel
-from ..errors import TooBigError
+from ..base.arrays import Array
+from ..base.compiled import helper, integer, kernel
+from ..base.errors import TooBigError
 from .program import Program
 from .rules import APEX_STATE, BUD, METAMER, UNHINDERED, first_age, root_key, run_cycle, start_axis
 

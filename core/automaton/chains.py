@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..settings import SettingError
+from ..base.settings import SettingError
 
 _TOLERANCE = 2e-3  # so that three times 0.333 will do
 

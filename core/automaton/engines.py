@@ -2,10 +2,10 @@
 
 import dataclasses
 
-from ..arrays import Array
-from ..errors import TooBigError, amount
+from ..base.arrays import Array
+from ..base.errors import TooBigError, amount
+from ..base.progress import Work
 from ..plant.graph import MOST_ORGANS, Plant
-from ..progress import Work
 from .assembly import assemble
 from .bud_assembly import assemble_buds
 from .bud_history import BudHistory

@@ -5,7 +5,7 @@ The sum over lateral substructures is taken as a difference of running totals, s
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .species import Axis, Metamers, Species
 
 _LEAVES, _FRUITS = -2, -1

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, arange
+from ..base.arrays import Array, arange
 from .species import Biomass, Expansion, Species
 
 INTERNODES, LEAVES, FRUITS = range(3)

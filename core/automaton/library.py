@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import helper, integer, kernel
-from ..errors import TooBigError
-from ..keyed import Key, uniform
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import helper, integer, kernel
+from ..base.errors import TooBigError
+from ..base.keyed_random import Key, uniform
 from .program import NEVER, Program, Record
 from .rules import APEX_STATE, BUD, METAMER, SAMPLE, UNHINDERED, first_age, root_key, run_cycle, sample_key, start_axis
 

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
-from ..compiled import helper, kernel
-from ..errors import TooBigError
+from ..base.arrays import Array, offsets_of
+from ..base.compiled import helper, kernel
+from ..base.errors import TooBigError
 from .greenlab import FRUITS, INTERNODES, LEAVES
 from .library import Library
 from .sizes import Foliage, working_area

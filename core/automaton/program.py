@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..settings import Table, settings_of
+from ..base.arrays import Array, arange, cumsum
+from ..base.settings import Table, settings_of
 from .chains import reachable
 from .species import MOST_AXES, MOST_NODE_CYCLES, Axis, Species
 

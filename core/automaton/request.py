@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..errors import PhytomerError
+from ..base.errors import PhytomerError
+from ..base.settings import Table, setting
 from ..plant.look import MOST_CYCLES
-from ..settings import Table, setting
 
 
 @dataclass(frozen=True)

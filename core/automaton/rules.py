@@ -6,9 +6,9 @@ one cycle older is the same plant, grown.
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, integer
-from ..keyed import Key, derive, signed, uniform
+from ..base.arrays import Array
+from ..base.compiled import helper, integer
+from ..base.keyed_random import Key, derive, signed, uniform
 from .program import NEVER, Program, Record
 
 LATERAL, TERMINAL, RELAY = 0, 1, 2

@@ -4,10 +4,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import helper
-from ..geometry.leaves import leaf_of
-from ..geometry.organs import fruit_volume
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import helper
+from ..plant.leaf_shapes import leaf_of
+from ..plant.organ_shapes import fruit_volume
 from .greenlab import FRUITS, INTERNODES, LEAVES, allocate, working_cycles
 from .program import Program, Record
 from .species import Biomass, Species

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..base.settings import SettingError, Table, setting
 from ..plant.look import MOST_CYCLES, Bark, Flower, Fruit, Leaf, Look
-from ..settings import SettingError, Table, setting
 from .chains import check_row, reachable
 
 MOST_AXES = 32

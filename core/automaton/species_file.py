@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from ..errors import PhytomerError, PhytomerWarning, brief
-from ..formats.settings_file import MOST_BYTES, parse_settings, settings_text
-from ..formats.staging import staged
-from ..formats.text import read_text
-from ..presets import PRESETS, find_preset, preset_files
+from ..base.atomic_files import staged
+from ..base.errors import PhytomerError, PhytomerWarning, brief
+from ..base.presets import PRESETS, find_preset, preset_files
+from ..base.settings_file import MOST_BYTES, parse_settings, settings_text
+from ..base.text_files import read_text
 from .species import Species
 
 FORMAT = 1

@@ -5,7 +5,8 @@ Equation 3 of Yan et al. is `_leaving`: the phyllotaxy turns about the stem, and
 
 import math
 
-from ..compiled import helper, integer
+from ..base.compiled import helper, integer
+from ..base.keyed_random import Key, derive, signed, uniform
 from ..geometry.vectors import (
     ZENITH,
     Frame,
@@ -20,7 +21,6 @@ from ..geometry.vectors import (
     step,
     unit,
 )
-from ..keyed import Key, derive, signed, uniform
 from ..plant.columns import FRUIT, LEAF, STUB, Internodes, Organs
 from .program import Program, Record
 from .rules import COURSE, LATERAL, LENGTH, ORGANS, RELAY, ROLL, SWING, TERMINAL, TILT, TWIST

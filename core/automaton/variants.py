@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array
+from ..base.compiled import helper, integer, kernel
 from .library import Library
 from .program import Program, Record
 from .turtle import class_of, has_stub, inclination_of

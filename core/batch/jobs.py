@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..automaton.species_file import load_species
-from ..errors import PhytomerError, TooBigError
-from ..presets import preset_name
-from ..settings import to_mapping
+from ..base.errors import PhytomerError, TooBigError
+from ..base.presets import preset_name
+from ..base.settings import to_mapping
 from .settings import Batch
 
 MOST_JOBS = 100_000
@@ -40,7 +40,7 @@ class Job(NamedTuple):
 
 
 def _clouds(batch: Batch) -> list[Path]:
-    from ..formats.clouds.reading import EXTENSIONS
+    from ..readers.clouds.cloud_file import EXTENSIONS
 
     folder = Path(batch.scans)
     if folder.resolve() == Path(batch.folder).resolve():

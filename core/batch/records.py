@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import PhytomerError
-from ..formats.columns import write_columns
-from ..formats.lettering import lettered
-from ..formats.png import png_bytes, read_png
-from ..formats.staging import made_folder, staged
+from ..base.arrays import Array
+from ..base.atomic_files import made_folder, staged
+from ..base.csv_writer import write_columns
+from ..base.errors import PhytomerError
+from ..base.lettering import lettered
+from ..base.png import png_bytes, read_png
 from .jobs import SHEET, TABLE, Job
 
 Row = dict[str, Any]

@@ -5,12 +5,12 @@ import os
 from dataclasses import dataclass
 
 from ..asset.options import Export, Shelving
-from ..formats.settings_file import beside, load_settings
+from ..base.picture import Picture
+from ..base.settings import Table, setting
+from ..base.settings_file import beside, load_settings
 from ..motion.options import Timelapse, Wind
-from ..picture import Picture
 from ..plant.look import MOST_CYCLES
 from ..scan.options import Finish, Reading
-from ..settings import Table, setting
 
 FORMAT = 1
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum, offsets_of
-from ..errors import PhytomerError, TooBigError, amount
-from ..geometry.leaves import leaf_of
+from ..base.arrays import Array, arange, cumsum, offsets_of
+from ..base.errors import PhytomerError, TooBigError, amount
 from ..geometry.polygons import Polygons
 from ..plant.columns import LEAF, Internodes, Organs, Placements, Substructures, blank
 from ..plant.graph import MOST_ORGANS, Plant, flat_plant
+from ..plant.leaf_shapes import leaf_of
 from ..plant.look import Leaf, Look
 from .hulls import inside
 from .settings import MOST_LEAVES, Foliage, Layer, Transform

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import kernel
-from ..errors import PhytomerError
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import kernel
+from ..base.errors import PhytomerError
+from ..base.threads import in_parallel
 from ..geometry.polygons import Polygons, points_of
-from ..geometry.solids import open_edges
 from ..geometry.splines import Curve
-from ..geometry.surfaces import Surface, encloses, surface_of
 from ..geometry.sweeps import checked_count, sheet
+from ..geometry.triangle_bvh import Surface, encloses, surface_of
+from ..geometry.triangles import open_edges
 from ..geometry.vectors import vector_at
-from ..threads import in_parallel
 
 Profile = Curve | ArrayLike
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..base.settings import SettingError, Table, setting
 from ..plant.look import Leaf
-from ..settings import SettingError, Table, setting
 
 Point = tuple[float, float, float]
 

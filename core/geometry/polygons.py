@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, arange, offsets_of, owners_of
-from ..errors import PhytomerError
+from ..base.arrays import Array, arange, offsets_of, owners_of
+from ..base.errors import PhytomerError
 
 
 def points_of(values: ArrayLike, name: str, dimensions: int, widths: Sequence[int], fewest: int = 1) -> Array:
@@ -114,7 +114,7 @@ class Polygons:
 
     def triangulated(self) -> "Polygons":
         """With each face cut into triangles."""
-        from .ears import ears_of  # Enabling the add-on loads this module, and must not load numba.
+        from .triangulation import ears_of  # Enabling the add-on loads this module, and must not load numba.
 
         own, part = (
             ears_of(self.points, self.corners, self.offsets).ravel(),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, arange
+from ..base.arrays import Array, arange
 
 
 def quaternions_of(matrices: Array) -> Array:

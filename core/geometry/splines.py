@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..errors import PhytomerError
+from ..base.arrays import Array
+from ..base.errors import PhytomerError
 from .polygons import Polygons, points_of
 from .sweeps import checked_count, sheet
 

@@ -5,8 +5,8 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, arange, cumsum, offsets_of
-from ..errors import PhytomerError
+from ..base.arrays import Array, arange, cumsum, offsets_of
+from ..base.errors import PhytomerError
 from .polygons import Polygons, points_of
 
 MOST_STEPS = 4096

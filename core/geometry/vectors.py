@@ -5,8 +5,8 @@ A frame is the columns of a rotation matrix: (left, up, heading).
 
 import math
 
-from ..arrays import Array
-from ..compiled import helper
+from ..base.arrays import Array
+from ..base.compiled import helper
 
 Vector = tuple[float, float, float]
 Frame = tuple[Vector, Vector, Vector]

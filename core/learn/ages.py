@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
+from ..base.arrays import Array, arange, cumsum
+from ..base.progress import Stage, Work
 from ..plant.topology import borne, nearest_below, summed_from_root
-from ..progress import Stage, Work
+from .growth_units import Units
 from .markov import Evidence, Fit, expected, fitted, flows_of, maximised, states_of
 from .options import MOST_STATES
-from .units import Units
 
 _MOST_FITTED = 8000  # units
 _FLOORS = np.array([0.3, 0.12, 0.15, 0.3])  # of the logarithms of first length, metamers, radius and later length

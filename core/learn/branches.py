@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum, offsets_of, owners_of
+from ..base.arrays import Array, arange, cumsum, offsets_of, owners_of
 from ..plant.axes import axes_of, joints_of
 from ..plant.columns import Internodes
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, arange
-from .labelled import Labelled
+from ..base.arrays import Array, arange
+from .labelled_units import Labelled
 
 _MOSTLY = 0.85
 _OFTEN = 0.25  # of the phases that end, for a change of age to be modelled

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..automaton.engines import growing_alone
 from ..automaton.species import Axis, Metamers, Species, Vigour
+from ..base.progress import finish
 from ..plant.graph import Plant
 from ..plant.look import Leaf, Look
 from ..plant.summary import summarize
-from ..progress import finish
-from .estimating import bounded
+from .estimates import bounded
 
 _LEAF_INDEX = 2.5  # leaf area over that of the crown's shadow
 _MOST_LEAVES = 10  # to a metamer, unless the species that lends them has more

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..compiled import kernel
+from ..base.arrays import Array, arange
+from ..base.compiled import kernel
 
 _PRIOR = 0.02  # of a count, so that nothing that may happen has no chance
 _SETTLED = 2e-4  # gain of the log-likelihood for each unit

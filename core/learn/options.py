@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..settings import Table, setting
+from ..base.settings import Table, setting
 
 MOST_STATES = 8
 MOST_YEARS = 300

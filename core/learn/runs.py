@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
+from ..base.arrays import Array, arange, cumsum
 from ..plant.topology import summed_from_root
 from .fates import commonest, kept_share
-from .labelled import Labelled
+from .labelled_units import Labelled
 
 _ROOM = 0.7  # the highest chance that a bud is given at first, so that refining can raise it
 _INTERNODES_TO_HEIGHT, _FEWEST, _MOST = 120, 2, 8  # where metamers are not recorded

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, arange
+from ..base.arrays import Array, arange
 from .branches import degrees_between, normalised
-from .labelled import Labelled
+from .labelled_units import Labelled
 
 _UNIFORM = math.sqrt(3)  # the half-width of an even spread, in standard deviations
 _GOLDEN = 137.5

@@ -9,7 +9,7 @@ from ..automaton.species import Axis, Metamers, Species
 from ..plant.expansion import expand
 from ..plant.graph import Plant
 from ..plant.parts import part_of, with_wood
-from .estimating import bounded
+from .estimates import bounded
 from .foliage import crown_cycles, leaf_area_of, trunk_of
 
 _SPARSE = 1 / 2  # of the leaf area that is wanted

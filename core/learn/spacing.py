@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import helper, integer, kernel
 from ..plant.topology import most_borne
 from .branches import Branches
 from .options import MOST_YEARS

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, cumsum
-from ..geometry.convex import hull_faces
+from ..base.arrays import Array, cumsum
+from ..geometry.convex_hull import hull_faces
 from ..plant.columns import Internodes
 from ..plant.extent import BREAST_HEIGHT
 from ..plant.summary import volumes_of
 from .branches import Branches, degrees_between
+from .growth_units import FORK_SPAN
 from .shapes import inclinations
-from .units import FORK_SPAN
 
 ORDERS = 4
 """The last stands for all higher ones too."""

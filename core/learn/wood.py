@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of, owners_of
-from ..errors import PhytomerError, TooBigError, amount
+from ..base.arrays import Array, arange, offsets_of, owners_of
+from ..base.errors import PhytomerError, TooBigError, amount
 from ..mtg.scales import unit_labels
 from ..plant.columns import LEAF, Internodes, conformed, pick
 from ..plant.expansion import expand

@@ -5,8 +5,8 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..errors import PhytomerError, brief
-from ..settings import Table, setting
+from ..base.errors import PhytomerError, brief
+from ..base.settings import Table, setting
 from .limits import MOST_STEPS
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 (NOTHING, FORWARD, DRAW, MOVE, SKIP, LEFT, RIGHT, DOWN, UP, ROLL_UP, ROLL_DOWN, AROUND, PUSH, POP) = range(14)
 (WIDER, NARROWER, NEXT_COLOUR, LAST_COLOUR, OLD_ELASTICITY, VERTEX, OPEN, CLOSE, CUT, CALL) = range(14, 24)

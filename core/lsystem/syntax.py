@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from ..arrays import Array
-from ..errors import PhytomerError, TooBigError
+from ..base.arrays import Array
+from ..base.errors import PhytomerError, TooBigError
 from .limits import MOST_NESTING
 
 STEP, LENGTH = "Q", "Z"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..geometry.polygons import Polygons
 from ..plant.columns import LEAF
 from ..plant.shapes import Paint

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum, offsets_of
-from ..geometry.convex import outermost
+from ..base.arrays import Array, arange, cumsum, offsets_of
+from ..base.progress import finish
+from ..geometry.convex_hull import outermost
 from ..geometry.polygons import Polygons
 from ..mesh.buffers import Mesh
-from ..mesh.meshing import meshing
+from ..mesh.plant_mesh import meshing
 from ..plant.graph import Plant
-from ..progress import finish
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,19 +5,19 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..errors import PhytomerError, TooBigError, amount
+from ..base.arrays import Array, arange
+from ..base.errors import PhytomerError, TooBigError, amount
+from ..base.progress import Stage, Work
+from ..base.settings import Colour
+from ..base.threads import streamed
 from ..geometry.polygons import Polygons
 from ..mesh.buffers import split
-from ..mesh.stamps import stamps_of
+from ..mesh.organs import stamps_of
 from ..plant.columns import LEAF
 from ..plant.expansion import expand
 from ..plant.graph import Plant
 from ..plant.shapes import Paint
 from ..plant.sums import contents, per_substructure
-from ..progress import Stage, Work
-from ..settings import Colour
-from ..threads import streamed
 from .bodies import Body, body_of, together, triangles_in
 from .rays import Target, cast, target_of
 

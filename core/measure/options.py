@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..base.settings import SettingError, Table, setting
 from ..plant.look import MOST_CYCLES
-from ..settings import SettingError, Table, setting
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..compiled import inlined, integer, kernel
-from ..geometry.nearest import tree_of
-from ..threads import SHORTEST_RUN, in_parallel
+from ..base.arrays import Array, arange
+from ..base.compiled import inlined, integer, kernel
+from ..base.threads import SHORTEST_RUN, in_parallel
+from ..geometry.kd_tree import tree_of
+from ..geometry.simd import LANES, PER, REACH, START, WAY, hit_boxes, hit_triangles
 from ..voxel.lattice import ONE, lowest_bit
 from .bodies import Body
-from .lanes import LANES, PER, REACH, START, WAY, hit_boxes, hit_triangles
 
 _NODE, _PACKET, _INSTANCE, _RETURN = range(4)
 """The low two bits of a child. The rest is its number."""

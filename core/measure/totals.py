@@ -4,17 +4,17 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, arange, owners_of
-from ..compiled import kernel
+from ..base.arrays import Array, arange, owners_of
+from ..base.compiled import kernel
+from ..base.progress import finish
 from ..geometry.vectors import frame_at, put_vector, step, turned, vector_at
 from ..plant.columns import LEAF, Placements
 from ..plant.graph import Plant
 from ..plant.summary import volumes_of
 from ..plant.sums import occurrences
-from ..progress import finish
+from ..voxel.brick_table import LEAF_AREA, WOOD_VOLUME
 from ..voxel.lattice import places_of
-from ..voxel.sketch import LEAF_AREA, WOOD_VOLUME
-from ..voxel.voxelizing import drawing, scene_of
+from ..voxel.voxelize import drawing, scene_of
 
 _MOST_ORDERS, _LAYERS = 64, 24
 """Higher orders count as the last."""

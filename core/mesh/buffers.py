@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..geometry.polygons import Polygons
 
 WOOD, LEAVES, FRUITS, FLOWERS, FIRST_OWN = range(5)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..arrays import arange, offsets_of
-from ..errors import TooBigError
+from ..base.arrays import arange, offsets_of
+from ..base.errors import TooBigError
+from ..base.progress import Work
 from ..geometry.polygons import Polygons
 from ..plant.graph import Plant
-from ..progress import Work
 from .buffers import CORNER, EDGE, VERTEX, Mesh, sizes_of
-from .meshing import MOST_VERTICES, PlantMesh, meshing
+from .plant_mesh import MOST_VERTICES, PlantMesh, meshing
 
 
 def realised(meshed: PlantMesh) -> Mesh:

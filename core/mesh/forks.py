@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array
+from ..base.compiled import helper, integer, kernel
 from ..geometry.vectors import Vector, blend, cross, distance, dot, put_vector, step, vector_at
 from .buffers import FACE, VERTEX, Mesh
-from .spines import COLLAR_RINGS, Spines
+from .centre_lines import COLLAR_RINGS, Spines
 
 # How much wider a collar is than its limb where it meets the bark, and the share of the bearer's girth that it may
 # take. They are tried in turn until one finds room, and the last is left on the bark if none does.

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of
-from ..compiled import kernel
+from ..base.arrays import Array, arange, offsets_of
+from ..base.compiled import kernel
 from .buffers import FACE, VERTEX, Mesh, blank_mesh
+from .centre_lines import Spines
 from .forks import Seams, join_forks
-from .spines import Spines
 from .tubes import put_tubes, tube_sizes
 
 _UNEVEN = 0.035  # share of the radius by which old wood is out of round

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of, owners_of, rows_of
-from ..errors import TooBigError, amount
+from ..base.arrays import Array, arange, offsets_of, owners_of, rows_of
+from ..base.errors import TooBigError, amount
 from ..plant.axes import Axes, axes_of
 from ..plant.columns import LEAF, STUB, Internodes, pick
 from ..plant.expansion import MOST_EXPANDED
 from ..plant.graph import Plant
 from .buffers import Mesh
-from .meshing import PlantMesh
-from .sharing import nesting
-from .spines import FLARE_HEIGHT
+from .centre_lines import FLARE_HEIGHT
+from .instances import nesting
+from .plant_mesh import PlantMesh
 
 BELOW = -1
 """In the place of an internode: whatever bears the piece."""

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..compiled import helper, kernel
+from ..base.arrays import Array, arange
+from ..base.compiled import helper, kernel
 from ..geometry.vectors import IDENTITY, ZENITH, Vector, blend, distance, put_vector, steered, step, unit, vector_at
 from .buffers import CORNER, EDGE, FACE, VERTEX, Mesh
-from .spines import MOST_SIDES, Spines
+from .centre_lines import MOST_SIDES, Spines
 
 
 def tube_sizes(spines: Spines, sides: Array) -> Array:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, cumsum
-from ..compiled import kernel
+from ..base.arrays import Array, cumsum
+from ..base.compiled import kernel
 from ..mesh.skeleton import Skeleton
 from ..plant.topology import borne, nearest_below
 from .options import Wind

@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..automaton.request import Request
 from ..automaton.species_file import parse_species
-from ..errors import TooBigError
-from ..growing import growing
+from ..base.arrays import Array
+from ..base.errors import TooBigError
+from ..base.progress import Stage, Work, finish
+from ..base.settings import from_mapping
+from ..grow import growing
 from ..mesh.buffers import Mesh, split
-from ..mesh.stamps import OF_THE_ORGAN, stamps_of
+from ..mesh.organs import OF_THE_ORGAN, stamps_of
 from ..physiology.environment import Environment
 from ..plant.columns import Internodes, Organs, blank
+from ..plant.cut_back import younger
 from ..plant.expansion import expand
 from ..plant.graph import Plant
-from ..plant.youth import younger
-from ..progress import Stage, Work, finish
-from ..settings import from_mapping
 from .stages import Foliage, Lines, Snapshot, snapshot_of, stage_between
 
 MOST_STAMPS = 5000

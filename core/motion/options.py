@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..settings import Table, setting
+from ..base.settings import Table, setting
 
 
 @dataclass(frozen=True)

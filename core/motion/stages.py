@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, even_lots
+from ..base.arrays import Array, arange, even_lots
 from ..geometry.rotations import quaternions_of
 from ..mesh.buffers import WOOD, painted
+from ..mesh.organs import Stamps, materials_of
 from ..mesh.skeleton import flared
-from ..mesh.stamps import Stamps, materials_of
 from ..plant.axes import axes_of, errors_without, joints_of
 from ..plant.columns import HIDDEN, Internodes, Organs, pick
 from ..plant.graph import Plant
-from ..plant.thinning import with_fewer_organs
+from ..plant.reduction import with_fewer_organs
 from ..plant.topology import borne, nearest_below
-from .matching import matched_organs, matched_wood
+from .correspondence import matched_organs, matched_wood
 
 _INTERNODES_PER_LEAF = 3
 _TOLERANCE = 1 / 2000  # of the longest path

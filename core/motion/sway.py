@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..mesh.meshing import PlantMesh
+from ..base.arrays import Array, arange
+from ..mesh.plant_mesh import PlantMesh
 from ..mesh.skeleton import Skeleton, attachments, skeleton_of
 from ..plant.topology import most_borne, nearest_below
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..errors import PhytomerError, brief, suggest
+from ..base.arrays import Array, arange
+from ..base.errors import PhytomerError, brief, suggest
 
 NUMERIC = ("INT", "REAL")
 

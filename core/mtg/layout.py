@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array, arange
+from ..base.compiled import helper, integer, kernel
 from ..geometry.vectors import (
     IDENTITY,
     Frame,

@@ -8,8 +8,8 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ..arrays import Array, offsets_of
-from ..errors import PhytomerError, brief
+from ..base.arrays import Array, offsets_of
+from ..base.errors import PhytomerError, brief
 from ..geometry.polygons import Polygons
 from ..plant.graph import Plant
 from ..plant.shapes import joined, one_shape

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..scan.options import METRES
-from ..settings import Table, setting
+from ..base.settings import Table, setting
+from ..base.units import METRES
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,16 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..errors import PhytomerError, brief, suggest
+from ..base.arrays import Array, arange, cumsum
+from ..base.errors import PhytomerError, brief, suggest
+from ..base.settings import normal_key
 from ..plant.columns import LEAF, pick
 from ..plant.expansion import expand
 from ..plant.graph import Plant, flat_plant
 from ..plant.summary import volumes_of
 from ..plant.topology import nearest_below, summed_from_root
-from ..settings import normal_key
-from .coding import kept_mtg
 from .elements import WOOD, elements_of
+from .from_plant import kept_mtg
 from .graph import Mtg
 
 SCALES = ("axis", "growth-unit", "internode")

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange
 from ..automaton.rules import APEX_STATE, METAMER
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array, arange
+from ..base.compiled import helper, integer, kernel
+from ..base.threads import in_parallel
 from ..geometry.vectors import ORIGIN, Vector, vector_at
-from ..threads import in_parallel
 
 INTERNODE, APEX, SHOOT, STUMP, GONE = range(5)
 WITHIN = 3

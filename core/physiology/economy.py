@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ..arrays import Array, arange
 from ..automaton.greenlab import FRUITS, INTERNODES, LEAVES, Pool, leaf_yield
 from ..automaton.program import Program
 from ..automaton.sizes import SQUARE_CENTIMETRE, allometric_lengths, full_leaf_lengths, full_lengths, ring_rates
 from ..automaton.species import Species
-from ..compiled import kernel
-from ..geometry.leaves import leaf_of
-from ..geometry.organs import fruit_volume
-from ..threads import in_parallel
+from ..base.arrays import Array, arange
+from ..base.compiled import kernel
+from ..base.threads import in_parallel
+from ..plant.leaf_shapes import leaf_of
+from ..plant.organ_shapes import fruit_volume
 from .body import Body
-from .stock import STRETCH
+from .census import STRETCH
 
 _RINGS_FIRST = 0.25  # of the last cycle's rings, which compete with new shoots and do not wait for what is left
 _STORE = 0.15  # of the mass of the wood, which the reserve may reach; the rest goes to the roots

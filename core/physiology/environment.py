@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..automaton.species import Species
+from ..base.settings import SettingError, Table, Triangles, setting, settings_of
 from ..plant.look import MOST_CYCLES
-from ..settings import SettingError, Table, Triangles, setting, settings_of
 
 Point = tuple[float, float, float]
 

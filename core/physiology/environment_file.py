@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..automaton.species_file import load_species
-from ..errors import PhytomerError, brief
-from ..formats.obj import load_mesh
-from ..formats.settings_file import MOST_BYTES, parse_settings
-from ..formats.text import read_text
-from ..geometry.solids import open_edges, solid
-from ..settings import settings_of
+from ..base.errors import PhytomerError, brief
+from ..base.settings import settings_of
+from ..base.settings_file import MOST_BYTES, parse_settings
+from ..base.text_files import read_text
+from ..geometry.triangles import open_edges, solid
+from ..readers.meshes import load_mesh
 from .environment import Environment, Neighbour, Shape, Solid, Weather, Year
 
 FORMAT = 1
@@ -79,7 +79,7 @@ def _with_species(neighbour: Neighbour, folder: Path) -> Neighbour:
 
 def read_climate(path: Path, text: str | None = None) -> list[Year]:
     """The rows of a climate table, or of its `text`."""
-    from ..formats.tables import parse_table  # The panel reads this module's settings without loading numba.
+    from ..base.delimited_text import parse_table  # The panel reads this module's settings without loading numba.
 
     names = [declared.name for declared in settings_of(Weather)]
     table = parse_table(path, read_text(path, 16 * MOST_BYTES) if text is None else text, ["year"], names, strict=True)

@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, arange
 from ..automaton.greenlab import working_cycles
 from ..automaton.program import Program, compile_species
 from ..automaton.rules import BUD, LATERAL, METAMER, first_age, root_key, start_axis
 from ..automaton.species import Species
 from ..automaton.turtle import inclined
-from ..compiled import integer, kernel
-from ..errors import TooBigError
-from ..geometry.surfaces import Surface, surface_of
+from ..base.arrays import Array, arange
+from ..base.compiled import integer, kernel
+from ..base.errors import TooBigError
+from ..geometry.triangle_bvh import Surface, surface_of
 from ..geometry.vectors import put_frame, put_vector
-from .barriers import Barriers, contacts
 from .body import (
     APEX,
     DORMANT,
@@ -31,13 +30,14 @@ from .body import (
     rows_of_body,
     with_descendants,
 )
+from .buds import DEAD, MOST_SPROUTING, PIECES, ROWS, Nursery, Season, sprout, wake_buds
+from .census import TOTALS, census_of, shown_pieces, take_stock, totals_of
 from .economy import economy_of
 from .environment import Weather
 from .mechanics import settle
+from .obstacles import Barriers, contacts
 from .pruning import nearest_internode, outside_of
 from .shoots import extents_of, instanced_ages, unshare
-from .sprouting import DEAD, MOST_SPROUTING, PIECES, ROWS, Nursery, Season, sprout, wake_buds
-from .stock import TOTALS, census_of, shown_pieces, take_stock, totals_of
 from .stress import Stress, photosynthesis, stress_of
 
 MOST_ROWS = 4_000_000

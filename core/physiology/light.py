@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, integer, kernel
-from ..geometry.surfaces import Surface, crossings, is_empty, ray_out
+from ..base.arrays import Array
+from ..base.compiled import helper, integer, kernel
+from ..base.threads import in_parallel
+from ..geometry.triangle_bvh import Surface, crossings, is_empty, ray_out
 from ..geometry.vectors import vector_at
-from ..threads import in_parallel
 from .environment import Conditions
 
 MOST_CELLS = 2_000_000

@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
 from ..automaton.program import Program
 from ..automaton.rules import LATERAL
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array
+from ..base.compiled import helper, integer, kernel
+from ..base.threads import in_parallel
 from ..geometry.vectors import (
     IDENTITY,
     ORIGIN,
@@ -29,7 +30,6 @@ from ..geometry.vectors import (
     unit,
     vector_at,
 )
-from ..threads import in_parallel
 from .body import INTERNODE, SHOOT, Body, start_of
 
 _MOST_TURN = 0.3  # radians in a cycle, over a length equal to the lever of the load

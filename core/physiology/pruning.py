@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import integer, kernel
-from ..geometry.surfaces import Surface, encloses
+from ..base.arrays import Array
+from ..base.compiled import integer, kernel
+from ..base.threads import in_parallel
+from ..geometry.triangle_bvh import Surface, encloses
 from ..geometry.vectors import vector_at
-from ..threads import in_parallel
 from .body import INTERNODE, Body, gathered, with_descendants
 
 _AS_THICK = 0.6

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum, offsets_of, rows_of
 from ..automaton.species import Species
-from ..compiled import integer, kernel
+from ..base.arrays import Array, arange, cumsum, offsets_of, rows_of
+from ..base.compiled import integer, kernel
 from ..geometry.vectors import distance, put_vector, step, vector_at
 from .body import GONE, INTERNODE, Body, Rows, rows_of_body
 

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of
 from ..automaton.species import MOST_CYCLES_OF_BIOMASS, Species
-from ..errors import PhytomerError, PhytomerWarning, TooBigError
-from ..geometry.surfaces import Surface, surface_of
+from ..base.arrays import Array, arange, offsets_of
+from ..base.errors import PhytomerError, PhytomerWarning, TooBigError
+from ..base.progress import Stage, Work
+from ..geometry.triangle_bvh import Surface, surface_of
 from ..plant.graph import Plant
-from ..progress import Stage, Work
 from .environment import Environment, Solid
 from .environment_file import weather_by_cycle
-from .harvest import harvest
 from .individual import MOST_ROWS, Individual, Seedling
 from .light import light_at, sky_of
+from .to_plant import harvest
 
 _CELLS_ACROSS = 26  # the largest plant
 _SHADOW_REACH = 1.5  # times the sizes of two plants together, beyond which neither shades the other

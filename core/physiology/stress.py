@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..arrays import Array
 from ..automaton.species import Response
+from ..base.arrays import Array
 from .environment import Weather
 
 _FROST_RANGE = 15.0  # degrees from the first damage to the death of every bud

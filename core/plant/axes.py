@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array, arange, offsets_of
+from ..base.compiled import helper, integer, kernel
 from ..geometry.vectors import blend, distance, dot, step, vector_at
 from .columns import Internodes
 from .topology import borne, nearest_below, summed_from_root

@@ -4,7 +4,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 LEAF, FRUIT, FLOWER, STUB, SURFACE = range(5)
 """The kinds of organ. Stubs and surfaces are drawn, and not counted."""

@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, cumsum, offsets_of, owners_of
-from ..compiled import helper, integer, kernel
-from ..errors import TooBigError, amount
+from ..base.arrays import Array, cumsum, offsets_of, owners_of
+from ..base.compiled import helper, integer, kernel
+from ..base.errors import TooBigError, amount
 from ..geometry.vectors import (
     IDENTITY,
     ORIGIN,

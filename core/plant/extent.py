@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, kernel
+from ..base.arrays import Array
+from ..base.compiled import helper, kernel
 from ..geometry.vectors import Vector, distance, dot, frame_at, placed, put_vector, unturned, vector_at
 from .columns import Internodes, Placements
 from .graph import Plant

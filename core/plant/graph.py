@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..geometry.polygons import Polygons
 from .columns import Internodes, Organs, Placements, Substructures, blank, conformed
 from .look import Look

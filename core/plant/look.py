@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..settings import Colour, Table, setting
+from ..base.settings import Colour, Table, setting
 
 MOST_CYCLES = 10_000
 

@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum, offsets_of, rows_of
-from ..errors import PhytomerError
+from ..base.arrays import Array, arange, cumsum, offsets_of, rows_of
+from ..base.errors import PhytomerError
+from ..base.settings import Colour
 from ..geometry.polygons import Polygons
-from ..settings import Colour
 from .columns import LEAF, SURFACE, Internodes, Organs, Substructures, blank, pick
 from .expansion import expand
 from .graph import Plant, flat_plant

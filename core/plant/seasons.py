@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import even_lots, offsets_of
+from ..base.arrays import even_lots, offsets_of
 from .columns import FLOWER, FRUIT, LEAF, pick
 from .graph import Plant
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, owners_of, rows_of
+from ..base.arrays import Array, offsets_of, owners_of, rows_of
+from ..base.settings import Colour, Table, setting
 from ..geometry.polygons import Polygons
-from ..settings import Colour, Table, setting
 
 
 @dataclass(frozen=True)

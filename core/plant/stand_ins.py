@@ -5,9 +5,9 @@ import os
 
 import numpy as np
 
-from ..errors import PhytomerError, suggest
-from ..formats.obj import load_mesh
+from ..base.errors import PhytomerError, suggest
 from ..geometry.polygons import Polygons
+from ..readers.meshes import load_mesh
 from .graph import Plant
 
 ORGANS = ("leaf", "fruit", "flower")

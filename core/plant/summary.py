@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .columns import FLOWER, FRUIT, LEAF, Internodes
 from .extent import Extent
 from .graph import Plant

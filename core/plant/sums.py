@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array, owners_of
-from ..compiled import kernel
+from ..base.arrays import Array, owners_of
+from ..base.compiled import kernel
 from .graph import Plant
 
 

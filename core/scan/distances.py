@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, inlined, integer, kernel
-from ..geometry.nearest import DEEPEST, Tree, squared_gap, tree_of
+from ..base.arrays import Array
+from ..base.compiled import helper, inlined, integer, kernel
+from ..base.threads import SHORTEST_RUN, in_parallel
+from ..geometry.kd_tree import DEEPEST, Tree, squared_gap, tree_of
 from ..geometry.vectors import Vector, vector_at
-from ..threads import SHORTEST_RUN, in_parallel
 
 """Points that share a stack, each starting from the answer for the one before."""
 

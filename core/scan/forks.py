@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of
+from ..base.arrays import Array, arange, offsets_of
 from ..plant.columns import Internodes
 
 

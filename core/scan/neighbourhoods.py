@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, integer, kernel
+from ..base.arrays import Array
+from ..base.compiled import helper, integer, kernel
+from ..base.threads import in_parallel
 from ..geometry.vectors import ORIGIN, Vector, step, vector_at
-from ..threads import in_parallel
 
 _SAMPLED = 1500
 

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..settings import Table, setting
-
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+from ..base.settings import Table, setting
+from ..base.units import METRES
 
 
 @dataclass(frozen=True)

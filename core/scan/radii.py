@@ -6,12 +6,12 @@ measurements. The departure from it then wanders along each axis, and is carried
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import kernel
+from ..base.arrays import Array
+from ..base.compiled import kernel
 from ..plant.topology import nearest_below
-from .refining import Fit, following_of
+from .axes import Nodes
+from .centres import Fit, following_of
 from .skeleton import lengths_of, roots_of
-from .tracing import Nodes
 
 _POWER, _POWER_DOUBT = 0.4, 0.05
 _WANDER = 0.05

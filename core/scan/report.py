@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import PhytomerError
+from ..base.arrays import Array
+from ..base.errors import PhytomerError
 from ..plant.extent import BREAST_HEIGHT
 from ..plant.graph import Plant
 from ..plant.summary import volumes_of
 from .forks import forks_of
 from .neighbourhoods import principal_spreads
-from .preparing import Prepared
+from .prepared_cloud import Prepared
 
 _SURE_STEM = 0.3
 """The share of the lowest third of the stem that must be measured."""

@@ -2,8 +2,8 @@
 
 import math
 
-from ..arrays import Array
-from ..compiled import helper, integer
+from ..base.arrays import Array
+from ..base.compiled import helper, integer
 
 Circle = tuple[float, float, float]
 """Its centre and its radius."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import kernel
-from ..geometry.nearest import DEEPEST, Tree, tree_of, within
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import kernel
+from ..geometry.kd_tree import DEEPEST, Tree, tree_of, within
 from ..geometry.vectors import blend, distance, dot, step, vector_at
 from ..plant.topology import borne, nearest_below
-from .tracing import Nodes
+from .axes import Nodes
 
 _WOODY = 0.5
 """The woodiness at which a section counts neither for its axis nor against."""

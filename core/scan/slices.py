@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, cumsum, offsets_of
-from ..compiled import kernel
-from .links import groups_of
-from .tracing import Nodes
+from ..base.arrays import Array, cumsum, offsets_of
+from ..base.compiled import kernel
+from .axes import Nodes
+from .neighbour_graph import groups_of
 
 _THICKNESS = 2.5
 """Of a layer, in spacings."""

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, arange, owners_of
-from ..compiled import kernel
-from ..errors import PhytomerError
+from ..base.arrays import Array, arange, owners_of
+from ..base.compiled import kernel
+from ..base.errors import PhytomerError
 from ..geometry.vectors import ORIGIN, blend, cross, distance, dot, put_vector, step, vector_at
 
 OUTSIDE = -1

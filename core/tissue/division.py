@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, arange, offsets_of, rows_of
-from ..errors import PhytomerError
+from ..base.arrays import Array, arange, offsets_of, rows_of
+from ..base.errors import PhytomerError
 from .complexes import Tissue, following, wall_of
 from .settings import Culture
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import PhytomerError, brief, suggest
+from ..base.arrays import Array
+from ..base.errors import PhytomerError, brief, suggest
 
 _OPERATORS: dict[type, Any] = {
     ast.Add: np.add,

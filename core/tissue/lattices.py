@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of, owners_of, rows_of
+from ..base.arrays import Array, arange, offsets_of, owners_of, rows_of
 from ..geometry.polygons import Polygons
 from .complexes import OUTSIDE, Tissue
 from .settings import Start

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..settings import SettingError, Table, setting
+from ..base.settings import SettingError, Table, setting
 
 MOST_CELLS = 200_000
 RULES = ("main-axis", "smallest-wall")

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum, offsets_of
-from ..compiled import helper, integer, kernel
-from ..errors import PhytomerError
-from ..geometry.nearest import nearest_neighbours, tree_of
+from ..base.arrays import Array, arange, cumsum, offsets_of
+from ..base.compiled import helper, integer, kernel
+from ..base.errors import PhytomerError
+from ..base.threads import in_parallel
+from ..geometry.kd_tree import nearest_neighbours, tree_of
 from ..geometry.vectors import ORIGIN, Vector, blend, cross, distance, dot, put_vector, step, vector_at
-from ..threads import in_parallel
 
 _MOST_VERTICES, _NEAREST = 120, 48
 _SIDES = 6

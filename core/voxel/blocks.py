@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, offsets_of, rows_of
-from ..errors import TooBigError
+from ..base.arrays import Array, arange, offsets_of, rows_of
+from ..base.errors import TooBigError
 from .budget import most_voxels
 from .options import GROUND
-from .space import Voxels, ground_levels
-from .transfer import SOLID, TOPSOIL, described, surface_tones
+from .transfer_function import SOLID, TOPSOIL, described, surface_tones
+from .voxels import Voxels, ground_levels
 
 SIDE = 8
 GRIDS = ("label", "diameter", "leaf_area", "wood_volume", "density", "makeup", "tone")

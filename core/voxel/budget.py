@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, owners_of
-from ..compiled import helper, kernel, real
-from ..errors import TooBigError, amount
+from ..base.arrays import Array, owners_of
+from ..base.compiled import helper, kernel, real
+from ..base.errors import TooBigError, amount
 from ..geometry.vectors import Vector, distance, frame_at, placed, step, vector_at
 from .lattice import MOST_SIDE
 from .lines import AXIS, CONE, FIRST, KIND, ORNAMENT, SECOND, SPAN, Lines, Sites

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .options import View
-from .space import Voxels
+from .voxels import Voxels
 
 HALF_WIDTH = 0.3
 """The tangent of half the field of view."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..arrays import Array, arange
-from ..errors import PhytomerError
+from ..base.arrays import Array, arange
+from ..base.errors import PhytomerError
 from ..geometry.polygons import Polygons
 from .lattice import rows_at
 from .options import Level
 from .retrieval import MARGIN
-from .space import Voxels
+from .voxels import Voxels
 
 _FINEST = 1.2
 """In voxels. Thinner wood has a centre inside it only here and there, and would show as specks."""

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import inlined, integer, intrinsic, kernel
-from ..threads import in_parallel
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import inlined, integer, intrinsic, kernel
+from ..base.threads import in_parallel
 
 MOST_SIDE = 1 << 20
 

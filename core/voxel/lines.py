@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets_of, owners_of
+from ..base.arrays import Array, offsets_of, owners_of
 from ..plant.columns import FLOWER, FRUIT, LEAF, STUB
 from ..plant.graph import Plant
 from ..plant.look import Look

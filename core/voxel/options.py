@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..settings import Table, setting
+from ..base.settings import Table, setting
 
 EMPTY, GROUND, WOOD, LEAF, FLOWER = range(5)
 LABELS = ("Empty", "Ground", "Wood", "Leaves", "Flowers and Fruits")

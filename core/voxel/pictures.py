@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..colours import srgb_bytes
-from ..compiled import kernel
-from ..errors import PhytomerError
-from ..picture import Picture
-from ..progress import Progress, Work, finish
-from ..settings import from_mapping, to_mapping
-from ..threads import in_parallel, streamed
+from ..base.arrays import Array
+from ..base.colours import srgb_bytes
+from ..base.compiled import kernel
+from ..base.errors import PhytomerError
+from ..base.picture import Picture
+from ..base.progress import Progress, Work, finish
+from ..base.settings import from_mapping, to_mapping
+from ..base.threads import in_parallel, streamed
 from .camera import Camera, camera_of
-from .casting import ISOSURFACE, POINTS, TRANSFER, Lens, cast, plot_points, project
 from .isosurface import field_of
 from .options import Level, View
+from .projections import ISOSURFACE, POINTS, TRANSFER, Lens, cast, plot_points, project
 from .rays import Ground, Medium
 from .shading import SHADES, World
-from .space import Voxels
-from .transfer import SOLID, makeup_of, surface_tones
+from .transfer_function import SOLID, makeup_of, surface_tones
+from .voxels import Voxels
 
 _ROWS_AT_ONCE = 16
 _PLAIN = 1e4

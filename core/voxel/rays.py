@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, inlined, integer
+from ..base.arrays import Array
+from ..base.compiled import helper, inlined, integer
 from ..geometry.vectors import Vector, step
 from .lattice import Lattice, row_at
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, arange, cumsum
-from ..compiled import helper, inlined, integer, kernel
-from ..progress import Work
-from ..threads import in_parallel, streamed
+from ..base.arrays import Array, arange, cumsum
+from ..base.compiled import helper, inlined, integer, kernel
+from ..base.progress import Work
+from ..base.threads import in_parallel, streamed
+from .brick_table import AXIS_AT, COLUMNS, DIAMETER
+from .discretisation import Grid
 from .lattice import ONE, Bricks, lattice_of, lowest_bit, rows_in
-from .skeleton import Grid
-from .sketch import AXIS_AT, COLUMNS, DIAMETER
 
 DEPTH = AXIS_AT
 """The column that, once diameters are retrieved, holds how far a voxel's centre is under the bark, in metres."""

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import helper, inlined, integer
+from ..base.arrays import Array
+from ..base.compiled import helper, inlined, integer
+from ..base.keyed_random import uniform
 from ..geometry.vectors import ZENITH, Vector, blend, dot, step, unit, vector_at
-from ..keyed import uniform
 from .lattice import row_at
 from .options import FLOWER, GROUND, WOOD
 from .rays import Ground, Medium, ground_hit, height_at, raster_at, ray_of, transmittance
 from .retrieval import DEPTH, MARGIN
-from .transfer import TOPSOIL, Palette, makeup_of, tone_at
+from .transfer_function import TOPSOIL, Palette, makeup_of, tone_at
 
 SHADES = 256
 

@@ -15,7 +15,7 @@ def assert_shows(plant, age, species="oak", seed=1):
 
 @pytest.mark.parametrize("name", phytomer.presets()["species"])
 def test_the_panel_holds_a_species_without_loss(name):
-    assert private("addon.stored").species_of(grow(species=name, age=2)) == phytomer.load_species(name)
+    assert private("addon.state.stored").species_of(grow(species=name, age=2)) == phytomer.load_species(name)
 
 
 def test_a_changed_setting_regrows_the_plant_and_leaves_no_orphans():
@@ -141,7 +141,7 @@ def test_an_edited_species_is_saved_as_a_preset_inside_the_users_folder():
     plant.phytomer.species.axis[0].length = 0.05
     edited = len(points(plant))
     bpy.ops.phytomer.save_preset(name="../Tall Oak", overwrite=True)
-    saved = private("addon.folders").user_folder("species") / "tall-oak.toml"
+    saved = private("addon.state.folders").user_folder("species") / "tall-oak.toml"
     assert phytomer.load_species(saved).axis[0] == dataclasses.replace(
         phytomer.load_species("oak").axis[0], length=0.05
     )

@@ -111,7 +111,7 @@ def test_selected_plants_grow_together_whichever_is_regrown():
 
 def test_stopping_a_group_half_way_changes_nothing():
     plant = grow(age=10, use_scene=True)
-    before, work = blocks(), private("addon.planting").regrowing(plant)
+    before, work = blocks(), private("addon.objects.plant_objects").regrowing(plant)
     assert "Growing year 3 of 10" in (next(work) for _ in range(6))
     work.close()
     assert blocks() == before

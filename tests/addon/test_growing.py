@@ -20,7 +20,7 @@ def test_the_whole_plant_arrives_as_instances_of_linked_collections():
 
 
 def test_instances_stand_where_the_core_puts_them():
-    meshed = private("core.progress").finish(private("core.mesh.meshing").meshing(phytomer.grow("oak", 24)))
+    meshed = private("core.base.progress").finish(private("core.mesh.plant_mesh").meshing(phytomer.grow("oak", 24)))
     pieces = [piece.position for piece in meshed.pieces]
     placed = [pieces[piece] @ at[:3, :3].T + at[:3, 3] for piece, at in zip(meshed.piece, meshed.matrices, strict=True)]
     assert_same_rows(points(grow()), np.vstack([pieces[0], *placed]), tolerance=1e-4)
@@ -93,7 +93,7 @@ def test_a_plant_too_big_to_show_is_refused(tmp_path):
 
 
 def test_work_stopped_at_any_stage_leaves_the_scene_as_it_was():
-    plant, planting = grow(), private("addon.planting")
+    plant, planting = grow(), private("addon.objects.plant_objects")
     stages, mesh, before = len(list(planting.regrowing(plant))), plant.data, blocks()
     assert stages > 5
     for last in range(stages):

@@ -6,7 +6,11 @@ import bpy
 import pytest
 from scenes import grow, private
 
-kernels, pool, store = private("addon.kernels"), private("core.kernels.pool"), private("core.kernels.store")
+kernels, pool, store = (
+    private("addon.state.kernels"),
+    private("core.base.kernels.pool"),
+    private("core.base.kernels.store"),
+)
 
 
 @pytest.fixture
@@ -43,7 +47,7 @@ def test_enabling_compiles_growth_first_and_the_panel_follows():
 
 def test_a_slider_does_not_wait_for_the_compiler(request):
     bpy.ops.phytomer.compile(kinds="growth")
-    plant, is_live = grow(age=8), private("addon.live")._is_ready
+    plant, is_live = grow(age=8), private("addon.objects.live_update")._is_ready
     assert is_live(plant)
     request.getfixturevalue("nothing_compiled")
     assert not is_live(plant)

@@ -41,7 +41,7 @@ def test_a_far_cloud_is_shown_at_the_cursor_and_its_tree_stands_over_it(cloud):
 
 
 def test_a_thinned_cloud_is_reconstructed_from_its_whole_file(cloud, monkeypatch):
-    monkeypatch.setattr(private("addon.scans"), "MOST_SHOWN", 400)
+    monkeypatch.setattr(private("addon.sources.scanned"), "MOST_SHOWN", 400)
     bpy.ops.phytomer.import_cloud(filepath=str(cloud))
     assert len(bpy.context.object.data.vertices) <= 400
     bpy.ops.phytomer.scan()

@@ -10,7 +10,7 @@ from processes import python
 
 from phytomer.cli import progress
 from phytomer.cli.console import without_chatter
-from phytomer.core.progress import Stage
+from phytomer.core.base.progress import Stage
 
 
 class Terminal(io.StringIO):

@@ -6,12 +6,12 @@ import itertools
 import numpy as np
 
 import phytomer
+from phytomer.core.base.progress import finish
 from phytomer.core.learn.ages import finding_ages
 from phytomer.core.learn.branches import Branches
+from phytomer.core.learn.growth_units import cut
 from phytomer.core.learn.spacing import estimated_age
-from phytomer.core.learn.units import cut
 from phytomer.core.learn.wood import wood_of
-from phytomer.core.progress import finish
 
 
 def hidden(plant, *columns):

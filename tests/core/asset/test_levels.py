@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import phytomer
-from phytomer.core.asset.making import making_assets, safe_name
+from phytomer.core.asset.lod import making_assets, safe_name
 from phytomer.core.asset.options import Export
-from phytomer.core.asset.raster import Canvas
+from phytomer.core.asset.rasterizer import Canvas
+from phytomer.core.base.progress import finish
 from phytomer.core.motion.options import Wind
-from phytomer.core.progress import finish
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from plants import assert_same_plant, degrees_between, headings
 from species import axis, rauh, small_plants, species, with_axes
 
 import phytomer
-from phytomer.core.plant.soundness import check_plant
+from phytomer.core.plant.validate import check_plant
 
 
 def both(kind, age, seed=1):

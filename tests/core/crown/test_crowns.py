@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import phytomer
 from phytomer import geometry
-from phytomer.core.geometry.solids import open_edges
+from phytomer.core.geometry.triangles import open_edges
 
 _ARC = np.column_stack([np.sin(np.linspace(0, np.pi, 200)), -np.cos(np.linspace(0, np.pi, 200))])
 _CLOUDS = st.builds(

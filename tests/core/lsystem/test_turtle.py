@@ -9,7 +9,7 @@ from plants import degrees_between, headings
 
 import phytomer
 from phytomer import PhytomerWarning, geometry
-from phytomer.core.plant.soundness import check_plant
+from phytomer.core.plant.validate import check_plant
 
 _MODULES = st.lists(
     st.tuples(st.sampled_from("FFFf+-&^/\\[]"), st.integers(-8, 8).map(lambda n: 22.5 * n)), max_size=40

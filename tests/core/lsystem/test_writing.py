@@ -6,9 +6,9 @@ from lsystems import model
 from plants import assert_same_rows
 
 import phytomer
-from phytomer.core.mesh.meshing import meshing
-from phytomer.core.plant.soundness import check_plant
-from phytomer.core.progress import finish
+from phytomer.core.base.progress import finish
+from phytomer.core.mesh.plant_mesh import meshing
+from phytomer.core.plant.validate import check_plant
 
 
 def _again(plant, tmp_path, **arguments):

@@ -10,11 +10,11 @@ from voxels import sticks
 
 import phytomer
 from phytomer import geometry
+from phytomer.core.base.progress import finish
 from phytomer.core.measure.bodies import body_of
-from phytomer.core.measure.boxes import FINEST, occupying
+from phytomer.core.measure.box_count import FINEST, occupying
 from phytomer.core.measure.light import sky
 from phytomer.core.measure.rays import cast, target_of
-from phytomer.core.progress import finish
 
 _FLAT = phytomer.Leaf(fold=0, length=0.1)
 

@@ -8,9 +8,9 @@ from species import axis, rauh, small_plants, species
 
 import phytomer
 from phytomer import Bark, Leaf, Vigour
+from phytomer.core.base.progress import finish
 from phytomer.core.mesh.buffers import FRUITS, LEAVES, WOOD
-from phytomer.core.mesh.meshing import meshing
-from phytomer.core.progress import finish
+from phytomer.core.mesh.plant_mesh import meshing
 
 
 def meshed(kind, age):

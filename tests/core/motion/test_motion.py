@@ -5,15 +5,15 @@ import pytest
 from plants import lengths
 
 import phytomer
-from phytomer.core.mesh.meshing import meshing
+from phytomer.core.base.progress import finish
+from phytomer.core.mesh.plant_mesh import meshing
 from phytomer.core.mesh.skeleton import skeleton_of
 from phytomer.core.motion.bones import Rig
 from phytomer.core.motion.growth import living
 from phytomer.core.motion.options import Wind
 from phytomer.core.motion.sway import Tiers
 from phytomer.core.plant.columns import LEAF, pick
-from phytomer.core.plant.youth import younger
-from phytomer.core.progress import finish
+from phytomer.core.plant.cut_back import younger
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 from plants import assert_same_plant
 
 import phytomer
-from phytomer.core.geometry.solids import solid
+from phytomer.core.geometry.triangles import solid
 
 CLIMATE = "year,water,temperature\n1990,0.5,14.5\n1991,1,16\n1992,0.25,12\n"
 

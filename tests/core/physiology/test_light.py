@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from phytomer.core.geometry.solids import solid
-from phytomer.core.geometry.surfaces import surface_of
+from phytomer.core.geometry.triangle_bvh import surface_of
+from phytomer.core.geometry.triangles import solid
 from phytomer.core.physiology.environment import Conditions
 from phytomer.core.physiology.light import light_at, sky_of
 

@@ -11,7 +11,7 @@ from species import axis, rauh, small_plants, species, with_axes
 import phytomer
 from phytomer import Biomass, Cut, Environment, Neighbour, Response, Shape, Solid, Trim, Vigour, Year
 from phytomer.core.physiology import individual, site
-from phytomer.core.plant.soundness import check_plant
+from phytomer.core.plant.validate import check_plant
 
 pytestmark = pytest.mark.filterwarnings("ignore::phytomer.PhytomerWarning")
 

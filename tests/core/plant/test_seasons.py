@@ -3,9 +3,9 @@ import pytest
 
 import phytomer
 from phytomer import geometry
-from phytomer.core.mesh.meshing import meshing
-from phytomer.core.plant.soundness import check_plant
-from phytomer.core.progress import finish
+from phytomer.core.base.progress import finish
+from phytomer.core.mesh.plant_mesh import meshing
+from phytomer.core.plant.validate import check_plant
 
 
 def test_an_apple_blossoms_fruits_turns_and_stands_bare():

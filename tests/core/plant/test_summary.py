@@ -7,7 +7,7 @@ from species import axis, rauh, small_plants, species
 import phytomer
 from phytomer.core.plant.expansion import merged
 from phytomer.core.plant.extent import Extent
-from phytomer.core.plant.soundness import check_plant
+from phytomer.core.plant.validate import check_plant
 
 
 @given(small_plants(random=True, gravity=True))

@@ -10,10 +10,10 @@ from plants import assert_same_rows
 
 import phytomer
 from phytomer import PhytomerError, PhytomerWarning, geometry
-from phytomer.core.geometry.solids import scattered_on, solid
-from phytomer.core.plant.soundness import check_plant
+from phytomer.core.geometry.triangles import scattered_on, solid
+from phytomer.core.io.formats.scan_tables import write_branches, write_nodes
+from phytomer.core.plant.validate import check_plant
 from phytomer.core.scan.forks import forks_of
-from phytomer.core.scan.writing import write_branches, write_nodes
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -6,10 +6,10 @@ from clouds import slow_distances, true_tree
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phytomer.core.geometry.nearest import nearest_neighbours, tree_of
+from phytomer.core.geometry.kd_tree import nearest_neighbours, tree_of
 from phytomer.core.scan.distances import nearest_bark
-from phytomer.core.scan.links import bridges_of, groups_of, links_of, paths_of, rerouted
-from phytomer.core.scan.thinning import thinned
+from phytomer.core.scan.neighbour_graph import bridges_of, groups_of, links_of, paths_of, rerouted
+from phytomer.core.scan.subsample import thinned
 
 _CLOUDS = st.builds(
     lambda seed, count, digits: np.random.default_rng(seed).normal(size=(count, 3)).round(digits) * (1, 5, 0.2),

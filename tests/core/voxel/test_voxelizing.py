@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from voxels import centres, leaves_below, sticks, wood_below
 
 import phytomer
-from phytomer.core.geometry.solids import open_edges
+from phytomer.core.geometry.triangles import open_edges
 from phytomer.core.voxel.lattice import Bricks, lattice_of, places_of, rows_at
 
 _POINTS = st.tuples(*[st.sampled_from([-1.0, 0.0, 0.25, 1.0]) | st.floats(-1, 1)] * 3)

@@ -1,0 +1,1 @@
+"""Plants, stands and voxels as objects in the user's scene."""

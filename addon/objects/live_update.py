@@ -1,0 +1,65 @@
+"""Regrowing a plant as its settings change.
+
+It is done at once, so that settings and shape fall in one undo step. A growth too slow for that would have to start in
+the middle of a drag, so such a plant is marked out of date instead, and waits for Regrow.
+"""
+
+import importlib
+import time
+from typing import Any
+
+import bpy
+
+from ...core.base.errors import PhytomerError
+from ...core.base.progress import Work, finish
+from ..state import kernels, stored
+from . import plant_objects
+
+_SLOW = 0.7  # seconds
+
+_slow_models: set[int] = set()
+
+
+def engine_of(target: bpy.types.Object) -> str:
+    """The engine that will regrow a plant."""
+    return "bud" if target.phytomer.environment.enabled else str(target.phytomer.engine)
+
+
+def is_quick(engine: str) -> bool:
+    """Whether a growth will be over before progress could be shown."""
+    return engine == "substructure"
+
+
+def _is_ready(target: bpy.types.Object) -> bool:
+    is_light = is_quick(engine_of(target)) if stored.is_grown(target) else target.session_uid not in _slow_models
+    return is_light and kernels.are_ready(kernels.kinds_of(target))
+
+
+def timed(target: bpy.types.Object, work: Work[None]) -> Work[None]:
+    """An L-system may take any time, so one that was slow waits for Rerun until it is quick again."""
+    if not stored.is_derived(target):
+        return (yield from work)
+    importlib.import_module("...core.lsystem.run", __package__)  # Loading is no part of a model's time.
+    start = time.perf_counter()
+    yield from work
+    (_slow_models.add if time.perf_counter() > start + _SLOW else _slow_models.discard)(target.session_uid)
+    return None
+
+
+def changed(group: Any, _context: Any) -> None:
+    """The update function of every setting."""
+    # Some groups serve both plants and the scene.
+    if not stored.is_quiet() and isinstance(group.id_data, bpy.types.Object):
+        refresh(group.id_data)
+
+
+def refresh(target: bpy.types.Object) -> None:
+    """Regrow a plant if it is live and that will be quick, and otherwise mark it."""
+    if not (stored.is_grown(target) or stored.is_derived(target) or stored.is_scanned(target)):
+        return
+    target.phytomer.is_stale = True
+    if target.phytomer.live and target.mode == "OBJECT" and (bpy.app.background or _is_ready(target)):
+        try:
+            finish(timed(target, plant_objects.regrowing(target)))
+        except PhytomerError as error:
+            target.phytomer.problem = str(error)

@@ -1,0 +1,95 @@
+"""What a stand's object keeps, so that its whole trees can be voxelised and listed: their sites and their sources."""
+
+import json
+from collections.abc import Container
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+
+from ...core.automaton.request import Request
+from ...core.automaton.species_file import parse_species
+from ...core.base.arrays import Array
+from ...core.base.errors import PhytomerError
+from ...core.base.progress import Work
+from ...core.base.settings import from_mapping
+from ..state import stored
+from . import plant_objects
+
+if TYPE_CHECKING:
+    from ...core.forest.stand import Trees
+    from ...core.plant.graph import Plant
+    from ...core.voxel.lines import Sites
+
+_STAND = "phytomer_stand"
+_OF_VARIANTS = ("species", "age", "seed")
+
+
+def is_stand(target: Any) -> bool:
+    """Whether an object keeps one."""
+    return target is not None and _STAND in target
+
+
+def _source_of(plant: "Plant", name: str, objects: Container[str]) -> dict[str, Any]:
+    if "species" in plant.recipe and "environment" not in plant.recipe:
+        return {"recipe": dict(plant.recipe)}
+    return {"object" if name in objects else "file": name}
+
+
+def keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Container[str]) -> None:
+    """`objects` are the names in its table that are those of objects."""
+    table, sites, variants = trees.table, trees._scene.sites, []
+    for plant, row in zip(trees.variants, np.unique(table["variant"], return_index=True)[1], strict=True):
+        name, *more = (table[key][row] for key in _OF_VARIANTS)
+        variants.append({"cells": [name, *more], **_source_of(plant, name, objects)})
+    numbers = {key: column.astype(np.float64) for key, column in table.items() if key not in _OF_VARIANTS}
+    target[_STAND] = {
+        "facts": json.dumps({"format": stored.FORMAT, "columns": list(table), "variants": variants}),
+        "position": (sites.position - zero).ravel(),
+        "matrix": sites.matrix.ravel(),
+        "table": numbers,
+    }
+
+
+def _facts(target: bpy.types.Object) -> dict[str, Any]:
+    if (facts := dict(json.loads(target[_STAND]["facts"])))["format"] > stored.FORMAT:
+        raise PhytomerError(f"{target.name} was saved by a later Phytomer; upgrade to work on it")
+    return facts
+
+
+def table_of(target: bpy.types.Object) -> dict[str, Array]:
+    """A row for each tree, as it was placed."""
+    facts, table = _facts(target), {key: np.array(column) for key, column in target[_STAND]["table"].items()}
+    table["variant"] = table["variant"].astype(np.int64)
+    cells = np.array([each["cells"] for each in facts["variants"]], object)[table["variant"]]
+    table |= dict(zip(_OF_VARIANTS, cells.T, strict=True))
+    return {key: table[key] for key in facts["columns"]}
+
+
+def sites_of(target: bpy.types.Object) -> "Sites":
+    """In the object's own frame."""
+    from ...core.voxel.lines import Sites
+
+    position, matrix = (np.array(target[_STAND][key]) for key in ("position", "matrix"))
+    return Sites(table_of(target)["variant"], position.reshape(-1, 3), matrix.reshape(-1, 3, 3))
+
+
+def variants_of(target: bpy.types.Object) -> "Work[list[Plant]]":
+    """Each made again, and whole."""
+    plants = []
+    for source in _facts(target)["variants"]:
+        if recipe := source.get("recipe"):
+            species = parse_species(recipe.pop("species"), target.name)
+            plants.append((yield from plant_objects.growing(species, from_mapping(Request, recipe))))
+        elif "file" in source:
+            from ...core.forest.variants import plant_named
+            from ...core.io.load import load
+
+            plants.append(plant_named(source["file"], load))
+        elif stored.has_plant(original := bpy.data.objects.get(source["object"])):
+            plants.append((yield from plant_objects.plant_of(original)))
+        else:
+            raise PhytomerError(
+                f"{target.name} was made of {source['object']}, which is gone or renamed; make it again"
+            )
+    return plants

@@ -1,0 +1,140 @@
+"""The scene's plants and terrain as voxels, and voxels in the scene."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+
+from ...core.base.atomic_files import staged
+from ...core.base.errors import PhytomerError, brief, suggest
+from ...core.base.picture import Picture
+from ...core.base.progress import Work
+from ...core.base.settings import from_mapping
+from ...core.forest.landscape_settings import Landscape
+from ...core.voxel.options import Level, View
+from ..scene import volumes
+from ..scene.drafts import drafting
+from ..scene.images import show_picture
+from ..scene.polygons import new_mesh_object
+from ..scene.surroundings import triangles_of
+from ..state import volume_files
+from ..state.property_groups import read_group
+from . import plant_objects, stands
+
+if TYPE_CHECKING:
+    from ...core.geometry.terrain import Terrain
+    from ...core.plant.graph import Plant
+    from ...core.voxel.voxelize import Scene
+    from ...core.voxel.voxels import Voxels
+
+FORMAT = 1
+"""Of the landscape's settings on a scene."""
+
+
+def scene_of(targets: Sequence[bpy.types.Object]) -> "Work[Scene]":
+    """Some plants and stands, where they are. Linked copies share their models."""
+    plants, firsts = list["Plant"](), dict[Any, int]()
+    for target in targets:
+        if target.data not in firsts:
+            firsts[target.data] = len(plants)
+            if stands.is_stand(target):
+                plants += yield from stands.variants_of(target)
+            else:
+                plants.append((yield from plant_objects.plant_of(target)))
+    from ...core.voxel.lines import Sites
+    from ...core.voxel.voxelize import Scene
+
+    bpy.context.view_layer.update()
+    alone, parts, names = Sites(np.zeros(1, np.int64), np.zeros((1, 3)), np.eye(3)[None]), [], []
+    for target in targets:
+        own, matrix = stands.sites_of(target) if stands.is_stand(target) else alone, np.array(target.matrix_world)
+        turn = matrix[:3, :3]
+        parts.append((own.model + firsts[target.data], own.position @ turn.T + matrix[:3, 3], turn @ own.matrix))
+        names += [target.name] * len(own.model)
+    sites = Sites._make(map(np.concatenate, zip(*parts, strict=True)))
+    return Scene(targets[0].name, plants, sites, columns={"name": np.array(names, object)})
+
+
+def object_named(name: str) -> Any:
+    """That of the scene, or None for no name."""
+    objects = bpy.context.scene.objects
+    if name and name not in objects:
+        raise PhytomerError(f"there is no object {brief(name)}; {suggest(name, objects.keys()[:30])}")
+    return objects.get(name)
+
+
+def terrain_of(source: bpy.types.Object) -> "Terrain":
+    """The top of an object, in the world's coordinates."""
+    from ...core.forest.ground import report_holes
+    from ...core.forest.height_fields import terrain_under
+
+    try:
+        return report_holes(terrain_under(triangles_of([source], np.eye(4))), source.name)
+    except PhytomerError as error:
+        raise PhytomerError(f"{source.name}: {error}") from None
+
+
+def landscape_of(scene: bpy.types.Scene) -> Landscape:
+    """As the panel now has it."""
+    if scene.phytomer.format > FORMAT:
+        raise PhytomerError("this scene's landscape was saved by a later Phytomer; upgrade to build it")
+    scene.phytomer.format, data = FORMAT, dict(read_group(scene.phytomer.landscape, Landscape))
+    for table, key in (
+        (data, "table"),
+        (data, "climate"),
+        (data, "stand"),
+        (data["terrain"], "file"),
+        *((each, "species") for each in data["plants"]),
+    ):
+        table[key] = str(bpy.path.abspath(table[key]))
+    return from_mapping(Landscape, data)
+
+
+def _add_volume(voxels: "Voxels", view: View, zero: Any, path: Path) -> "Work[bpy.types.Object]":
+    from ..export.vdb import writing_vdb
+
+    with staged([path]) as (draft,):
+        yield from writing_vdb(voxels, [(draft, zero)])
+    with drafting() as blocks:
+        target = plant_objects.linked(volumes.new_volume(voxels, volume_files.as_stored(path), view.opacity, blocks))
+    volumes.prepare_cycles(bpy.context.scene)
+    return target
+
+
+def _add_surface(voxels: "Voxels", level: Level, zero: Any) -> bpy.types.Object:
+    from ...core.voxel.isosurface import surface_of
+
+    with drafting() as draft:
+        target = plant_objects.linked(new_mesh_object(surface_of(voxels, level).moved(-zero), voxels.name, draft))
+    target[volumes.FIGURES] = json.dumps({"format": volumes.FORMAT, **voxels.figures})
+    return target
+
+
+def _add_picture(voxels: "Voxels", view: View, level: Level) -> Work[None]:
+    from ...core.voxel.pictures import picturing
+
+    if view.mode == "cycles":
+        raise PhytomerError("for a picture by Cycles, make a volume and render the scene")
+    show_picture(voxels.name, (yield from picturing(voxels, view, level, Picture())))
+
+
+def showing(
+    voxels: "Voxels", show: str, view: View, level: Level, path: Path | None, at: Sequence[float] | None
+) -> Work[None]:
+    """Add a volume, an isosurface or a picture. Objects stand in the voxels' own coordinates, or else `at` a place."""
+    from ..export.voxel_outputs import zero_of
+
+    if show == "picture":
+        yield from _add_picture(voxels, view, level)
+        return
+    zero = zero_of(voxels)
+    if show == "surface":
+        yield "Finding the surface"
+        target = _add_surface(voxels, level, zero)
+    else:
+        target = yield from _add_volume(voxels, view, zero, path or volume_files.new_path(voxels.name))
+    target.location = zero if at is None else at
+    plant_objects.activate(target)

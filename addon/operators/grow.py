@@ -1,0 +1,200 @@
+"""Operators that grow, count and realise plants."""
+
+import dataclasses
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...core.automaton.counts import count
+from ...core.automaton.request import Request
+from ...core.base.errors import PhytomerError, amount
+from ...core.base.presets import lsystem_files
+from ...core.base.progress import Work
+from ...core.physiology.environment import Environment
+from ...core.physiology.environment_file import load_environment
+from ..objects import live_update, plant_objects
+from ..scene.instancer import modifier_of
+from ..scene.plants import make_real
+from ..sources import environments
+from ..state import stored
+from ..state.folders import path_of, species_named, species_presets
+from ..state.properties import REQUEST
+from .arguments import argument
+from .modal import Staged, has_grown_plant, is_in_object_mode
+
+_ANY = 2**31 - 1
+
+
+def species_property(default: str) -> Any:
+    """A preset's name or a file, with the presets as suggestions."""
+    return bpy.props.StringProperty(
+        name="Species",
+        description="A preset's name or a species file",
+        default=default,
+        search=lambda _operator, _context, _text: list(species_presets()),
+        options={"SKIP_SAVE"},
+    )
+
+
+def _age(operator: Any) -> int | None:
+    return int(operator.age) if operator.properties.is_property_set("age") else None
+
+
+class PHYTOMER_OT_grow(Staged):
+    """Grow a new plant at the 3D cursor"""
+
+    bl_idname = "phytomer.grow"
+    bl_label = "Grow Plant"
+    bl_options = {"REGISTER", "UNDO"}
+    __annotations__ = {
+        "species": species_property("oak"),
+        **{name: argument(declared) for name, declared in REQUEST.items()},
+        "use_scene": bpy.props.BoolProperty(
+            name="Answer the Scene", description="Grow among the meshes of the scene", options={"SKIP_SAVE"}
+        ),
+        "environment": bpy.props.StringProperty(
+            name="Environment File", description="Grow in this file's site", subtype="FILE_PATH", options={"SKIP_SAVE"}
+        ),
+    }
+
+    poll = classmethod(is_in_object_mode)
+
+    def is_quick(self, _context: Any) -> bool:
+        return live_update.is_quick(self.engine) and not (self.use_scene or self.environment)
+
+    def kinds_needed(self, context: Any) -> list[str]:
+        return ["growth"] if self.is_quick(context) else ["growth", "environments"]
+
+    def _site(self, context: Any) -> Environment | None:
+        if self.environment and self.use_scene:
+            raise PhytomerError("an environment file and the scene both give the site; use one")
+        if self.use_scene:
+            to_local = np.array(Matrix.Translation(-context.scene.cursor.location))
+            return load_environment(Environment(obstacle=tuple(environments.obstacles_in(None, to_local))))
+        return load_environment(path_of(self.environment)) if self.environment else None
+
+    def work(self, context: Any) -> Work[None]:
+        request, environment = (
+            Request(_age(self), self.seed, self.engine, self.season, self.substructure),
+            self._site(context),
+        )
+        plant = yield from plant_objects.growing(species_named(self.species), request, environment)
+        target = yield from plant_objects.adding(plant, with_site=not self.use_scene)
+        with stored.quietly():
+            target.phytomer.environment.enabled = environment is not None
+        self.age = plant.recipe["age"]
+
+
+class Regrowing(Staged):
+    """The base of operators that grow the active plant again."""
+
+    bl_options = {"UNDO"}
+    poll = classmethod(has_grown_plant)
+
+    def is_quick(self, context: Any) -> bool:
+        return live_update.is_quick(live_update.engine_of(context.object))
+
+
+class PHYTOMER_OT_regrow(Regrowing):
+    """Grow the active plant again from its settings, keeping its transform and materials"""
+
+    bl_idname = "phytomer.regrow"
+    bl_label = "Regrow"
+
+    def work(self, context: Any) -> Work[None]:
+        target = context.object
+        try:
+            yield from plant_objects.regrowing(target)
+        except PhytomerError as error:
+            target.phytomer.problem = str(error)
+            raise
+
+
+class PHYTOMER_OT_set_species(Regrowing):
+    """Regrow the active plant as another species, at that one's mature age"""
+
+    bl_idname = "phytomer.set_species"
+    bl_label = "Set Species"
+    __annotations__ = {"species": species_property("oak")}
+
+    def work(self, context: Any) -> Work[None]:
+        target, species = context.object, species_named(self.species)
+        request = dataclasses.replace(stored.request_of(target), age=species.age, substructure="")
+        yield from plant_objects.regrowing(target, {target: (species, request)})
+
+
+class PHYTOMER_OT_count(Staged):
+    """Count the organs of a species, or of the active plant's settings, without growing anything"""
+
+    bl_idname = "phytomer.count"
+    bl_label = "Count Organs"
+    __annotations__ = {
+        "species": species_property(""),
+        "age": argument(REQUEST["age"]),
+        "seed": argument(REQUEST["seed"]),
+    }
+
+    def kinds_needed(self, _context: Any) -> list[str]:
+        return ["growth"]
+
+    def work(self, context: Any) -> Work[None]:
+        if self.species:
+            species, request = species_named(self.species), Request(_age(self), self.seed)
+        elif stored.is_grown(context.object):
+            species, request = stored.species_of(context.object), stored.request_of(context.object)
+        else:
+            raise PhytomerError("there is nothing to count; give a species or select a grown plant")
+        yield "Counting"
+        counts = count(species, request.age if _age(self) is None else _age(self), request.seed)
+        by_age = " + ".join(map(amount, counts.internodes_by_physiological_age))
+        organs = f"{amount(counts.leaves)} leaves, {amount(counts.fruits)} fruits"
+        self.report({"INFO"}, f"{amount(counts.internodes)} internodes ({by_age}), {organs}")
+
+
+class PHYTOMER_OT_presets(bpy.types.Operator):
+    """List the presets"""
+
+    bl_idname = "phytomer.presets"
+    bl_label = "List Presets"
+
+    def execute(self, _context: Any) -> set[str]:
+        self.report({"INFO"}, ", ".join([*species_presets(), *lsystem_files()]))
+        return {"FINISHED"}
+
+
+class PHYTOMER_OT_make_real(Staged):
+    """Turn the active plant into one real mesh. Live update goes off; Regrow brings the instances back"""
+
+    bl_idname = "phytomer.make_real"
+    bl_label = "Make Real Mesh"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select a plant in Object Mode")
+        return bool(context.mode == "OBJECT" and stored.is_plant(context.object) and context.object.is_editable)
+
+    def is_quick(self, context: Any) -> bool:
+        return modifier_of(context.object) is None
+
+    def work(self, context: Any) -> Work[None]:
+        target = context.object
+        yield "Making the mesh"
+        summary = stored.summary_of(target)
+        make_real(target, summary["real_vertices"])
+        is_stale = target.phytomer.is_stale
+        stored.store_summary(target, summary | {"meshes": 1, "instances": 0})
+        target.phytomer.is_stale = is_stale
+        target.phytomer.live = False
+
+
+CLASSES = (
+    PHYTOMER_OT_grow,
+    PHYTOMER_OT_regrow,
+    PHYTOMER_OT_set_species,
+    PHYTOMER_OT_count,
+    PHYTOMER_OT_presets,
+    PHYTOMER_OT_make_real,
+)

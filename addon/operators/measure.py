@@ -1,0 +1,129 @@
+"""Operators that measure plants and meshes."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.base.atomic_files import staged
+from ...core.base.csv_writer import write_columns
+from ...core.base.progress import Work
+from ...core.measure.options import Measuring
+from ..export.checks import MEASURE_FORMATS, check_formats
+from ..objects import measure_targets, plant_objects
+from ..scene.images import show_picture
+from ..state.folders import path_of
+from .arguments import arguments_of, given_to
+from .files import WARN_OF_OVERWRITING, Browsing, browsing
+from .modal import Staged, has_plant
+
+
+def _measuring(operator: Any, context: Any) -> Work[Any]:
+    target, given = context.object, given_to(operator, Measuring)
+    paths = [path_of(operator.filepath)] * bool(operator.filepath)
+    check_formats(paths, MEASURE_FORMATS, "measures")
+    subject, matrix = yield from measure_targets.subject_of(target)
+    from ...core.measure.measures import measuring
+    from ..export.other_outputs import saving_measures
+
+    if operator.from_cursor:
+        given["eye"] = np.subtract(context.scene.cursor.location, matrix[:3, 3]).tolist()
+    measures = yield from measuring(subject, Measuring(**given), target.name)
+    yield from saving_measures(measures, paths)
+    measure_targets.keep_figures(target, measures.figures)
+    return measures
+
+
+_SHARED = arguments_of(Measuring) | {
+    "from_cursor": bpy.props.BoolProperty(
+        name="Look from Cursor", description="Take the hemispherical picture at the 3D cursor", options={"SKIP_SAVE"}
+    )
+}
+
+
+class PHYTOMER_OT_measure(Staged):
+    """Measure the active plant or mesh: its sizes, crown, fractal dimension and light interception"""
+
+    bl_idname = "phytomer.measure"
+    bl_label = "Measure"
+    kinds_of_work = ("measuring",)
+    bl_options = {"UNDO"}
+    poll = classmethod(measure_targets.has_surface)
+    __annotations__ = (
+        _SHARED
+        | browsing("*")
+        | {
+            "picture": bpy.props.BoolProperty(
+                name="Picture", description="Show the hemispherical picture", options={"SKIP_SAVE"}
+            )
+        }
+    )
+
+    def work(self, context: Any) -> Work[None]:
+        measures = yield from _measuring(self, context)
+        if self.picture:
+            show_picture(f"{measures.name} sky", measures.hemisphere)
+
+
+class PHYTOMER_OT_export_measures(Browsing):
+    """Write the measures of the active plant or mesh as a report (.html), as .json or .csv, or the sky as .png"""
+
+    bl_idname = "phytomer.export_measures"
+    bl_label = "Export Measures"
+    kinds_of_work = ("measuring",)
+    poll = classmethod(measure_targets.has_surface)
+    __annotations__ = _SHARED | browsing("*.html;*.json;*.csv;*.png") | {"check_existing": WARN_OF_OVERWRITING}
+
+    def suggested_name(self, _context: Any) -> str:
+        return "measures.html"
+
+    def work(self, context: Any) -> Work[None]:
+        yield from _measuring(self, context)
+
+
+class PHYTOMER_OT_light_leaves(Staged):
+    """Show a copy of the active plant whose leaves are coloured by their light, from blue to pale yellow"""
+
+    bl_idname = "phytomer.light_leaves"
+    bl_label = "Light on Leaves"
+    kinds_of_work = ("measuring",)
+    bl_options = {"UNDO"}
+    poll = classmethod(has_plant)
+
+    def work(self, context: Any) -> Work[None]:
+        source = context.object
+        plant = yield from plant_objects.plant_of(source)
+        from ...core.measure.light import lighting
+
+        target = yield from plant_objects.adding((yield from lighting(plant))[0])
+        target.matrix_world, target.name, source.hide_render = source.matrix_world, f"{source.name} light", True
+        source.hide_set(True)
+
+
+class PHYTOMER_OT_export_components(Browsing):
+    """Write a row for each axis, growth unit or internode of the active plant"""
+
+    bl_idname = "phytomer.export_components"
+    bl_label = "Export Components"
+    kinds_of_work = ("measuring",)
+    poll = classmethod(has_plant)
+    __annotations__ = browsing("*.csv") | {
+        "check_existing": WARN_OF_OVERWRITING,
+        "scale": bpy.props.StringProperty(
+            name="Scale", description="axis, growth-unit, internode or a number", default="axis"
+        ),
+    }
+
+    def suggested_name(self, _context: Any) -> str:
+        return "components.csv"
+
+    def work(self, context: Any) -> Work[None]:
+        check_formats([path := path_of(self.filepath)], (".csv",), "a table")
+        plant = yield from plant_objects.plant_of(context.object)
+        from ...core.mtg.scales import components
+
+        with staged([path]) as (draft,):
+            write_columns(components(plant, self.scale), draft)
+
+
+CLASSES = (PHYTOMER_OT_measure, PHYTOMER_OT_export_measures, PHYTOMER_OT_light_leaves, PHYTOMER_OT_export_components)

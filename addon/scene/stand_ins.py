@@ -1,0 +1,38 @@
+"""The user's own objects, in the place of a plant's leaves, fruits or flowers."""
+
+import dataclasses
+from typing import Any
+
+import bpy
+
+from ...core.base.errors import PhytomerError
+from ...core.plant.graph import Plant
+from ...core.plant.stand_ins import ORGANS, with_stand_in
+from .drafts import Draft
+from .polygons import new_mesh_object, polygons_of
+
+
+def objects_of(target: bpy.types.Object) -> dict[str, Any]:
+    """The objects that a plant's settings name, by organ."""
+    return {organ: each for organ in ORGANS if (each := getattr(target.phytomer.stand_ins, organ))}
+
+
+def new_objects(plant: Plant, draft: Draft) -> dict[str, Any]:
+    """The same for a plant that came with meshes. They are in no scene."""
+    return {organ: new_mesh_object(mesh, f"{plant.name} {organ}", draft) for organ, mesh in plant.stand_ins.items()}
+
+
+def materials_of(objects: dict[str, Any]) -> list[Any]:
+    """Their materials, in the order in which the core numbers them."""
+    return [slot.material for organ in ORGANS if organ in objects for slot in objects[organ].material_slots]
+
+
+def with_objects(plant: Plant, target: bpy.types.Object) -> Plant:
+    """A plant with the meshes of the objects that `target` names."""
+    alone = dataclasses.replace(plant, neighbours=())
+    for organ, source in objects_of(target).items():
+        try:
+            alone = with_stand_in(alone, organ, polygons_of(source))
+        except PhytomerError as error:
+            raise PhytomerError(f"'{source.name}', {error}") from None
+    return dataclasses.replace(alone, neighbours=plant.neighbours)

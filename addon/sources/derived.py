@@ -1,0 +1,140 @@
+"""The L-system of a plant as its object keeps it: files or text blocks, constants, and objects for symbols."""
+
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+
+from ...core.base.errors import PhytomerError
+from ...core.base.presets import lsystem_files
+from ...core.base.progress import Work
+from ...core.base.settings import from_mapping
+from ...core.geometry.polygons import Polygons
+from ...core.lsystem.options import Options
+from ...core.lsystem.parser.sources import File, Folder
+from ..scene.drafts import Draft
+from ..scene.polygons import new_mesh_object, polygons_of
+from ..state import stored
+from ..state.folders import path_of
+from ..state.property_groups import read_group, write_group
+
+if TYPE_CHECKING:
+    from ...core.lsystem.run import Job
+    from ...core.plant.graph import Plant
+
+
+def source_of(name: str, text: Any, beside: str = "") -> str | File:
+    """A text block, or else a preset or a path. A text may include other texts, and the files beside its own."""
+    if text is None:
+        return str(bpy.path.abspath(name))
+    is_path = bool(beside) and beside not in lsystem_files()
+    home = path_of(text.filepath or beside) if text.filepath or is_path else Path(bpy.data.filepath)
+    texts = {each.name: each.as_string() for each in bpy.data.texts}
+    return File(text.name, text.as_string(), Folder(home.parent if home.name else None, texts))
+
+
+def job_of(settings: Any, options: Options, constants: Mapping[str, float], text: Any, view_text: Any) -> "Job":
+    """The run of the `model`, `view` and `colours` of an operator or a plant."""
+    from ...core.lsystem.run import Job
+
+    model = source_of(settings.model, text, settings.model)
+    if isinstance(model, File) and settings.model and not text.filepath:
+        # A copy of a file keeps that file's view and colours, whatever Blender calls the copy.
+        model = dataclasses.replace(model, own_name=Path(settings.model).name)
+    if not model:
+        raise PhytomerError("there is no model; give a preset, a file or a text block")
+    if text is not None and view_text is None and not (settings.view or settings.model):
+        view_text = bpy.data.texts.get(f"{Path(text.name).stem}.v")
+    view = (
+        source_of("", view_text, settings.view or settings.model)
+        if view_text
+        else settings.view and path_of(settings.view)
+    )
+    return Job(model, view or None, path_of(settings.colours) if settings.colours else None, options, constants)
+
+
+def running(job: "Job") -> "Work[Plant]":
+    """Run a model."""
+    from ...core.lsystem import run
+
+    return (yield from run.running(job))
+
+
+def _value(constant: Any) -> float:
+    return int(constant.whole) if constant.is_whole else float(str(np.float32(constant.value)))
+
+
+def _is_changed(constant: Any) -> bool:
+    return bool((constant.whole if constant.is_whole else constant.value) != constant.original)
+
+
+def _mesh_of(source: bpy.types.Object) -> Polygons:
+    """Each of its colours comes after the name of its material."""
+    mesh, names = polygons_of(source), [slot.material.name if slot.material else "" for slot in source.material_slots]
+    return dataclasses.replace(mesh, colours=tuple(map(str.__add__, names, mesh.colours)) or mesh.colours)
+
+
+def job_again(target: bpy.types.Object) -> "Job":
+    """The run that a plant's settings ask for. A slider that was not moved follows the model."""
+    stored.check_format(target)
+    settings = target.phytomer.lsystem
+    options = from_mapping(Options, read_group(settings, Options))
+    options = dataclasses.replace(options, steps=None) if options.steps == settings.own_steps else options
+    constants = {each.name: _value(each) for each in settings.constants if _is_changed(each)}
+    objects = {
+        each.symbol.strip(): _mesh_of(each.object) for each in settings.objects if each.object and each.symbol.strip()
+    }
+    job = job_of(settings, options, constants, settings.text, settings.view_text)
+    return dataclasses.replace(job, objects=objects, is_lenient=True)
+
+
+def store_sliders(target: bpy.types.Object, recipe: Mapping[str, Any]) -> None:
+    """Show the steps and constants of a run. The list stays if it can, since one of its sliders may be in use."""
+    settings = target.phytomer.lsystem
+    with stored.quietly():
+        settings.steps, settings.own_steps = recipe["options"].get("steps", recipe["length"]), recipe["length"]
+        if [each.name for each in settings.constants] != [name for name, _ in recipe["constants"]]:
+            settings.constants.clear()
+            for name, _ in recipe["constants"]:
+                settings.constants.add().name = name
+        for constant, (name, original) in zip(settings.constants, recipe["constants"], strict=True):
+            value = recipe["changed"].get(name, original)
+            constant.is_whole = isinstance(original, int) and isinstance(value, int) and abs(original) < 2**24
+            constant.original, constant.value, constant.whole = original, value, value if constant.is_whole else 0
+
+
+def reset_sliders(target: bpy.types.Object) -> None:
+    """Go back to the model's own numbers."""
+    settings = target.phytomer.lsystem
+    with stored.quietly():
+        settings.steps = settings.own_steps
+        for constant in settings.constants:
+            constant.value, constant.whole = constant.original, int(constant.original) if constant.is_whole else 0
+
+
+def text_block(name: str, content: str, draft: Draft) -> bpy.types.Text:
+    """The text block of a name if it has this content, or else a new one."""
+    if name in bpy.data.texts and bpy.data.texts[name].as_string() == content:
+        return bpy.data.texts[name]
+    text = draft.add(bpy.data.texts.new(name))
+    text.from_string(content)
+    return text
+
+
+def store_model(target: bpy.types.Object, recipe: Mapping[str, Any], draft: Draft) -> None:
+    """Keep on a new object all that is needed to run its model again."""
+    settings = target.phytomer.lsystem
+    with stored.quietly():
+        write_group(settings, from_mapping(Options, recipe["options"]))
+        settings.model, settings.view, settings.colours = (
+            recipe["paths"].get(key, "") for key in ("model", "view", "colours")
+        )
+        texts = {key: text_block(name, content, draft) for key, (name, content) in recipe["texts"].items()}
+        settings.text, settings.view_text = texts.get("model"), texts.get("view")
+        for symbol, mesh in recipe["objects"]:
+            entry, plain = settings.objects.add(), mesh | {"colours": tuple(each[-7:] for each in mesh["colours"])}
+            entry.symbol, entry.object = symbol, new_mesh_object(Polygons(**plain), f"{target.name} {symbol}", draft)
+    store_sliders(target, recipe)

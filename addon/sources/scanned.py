@@ -1,0 +1,125 @@
+"""What the objects of scans keep: a cloud its file, and a bare tree its skeleton, so that it can be dressed again."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.base.arrays import Array
+from ...core.base.errors import PhytomerError
+from ...core.base.progress import Work
+from ...core.base.settings import from_mapping
+from ...core.base.units import METRES
+from ...core.plant.columns import Internodes, type_of
+from ...core.plant.graph import Plant, flat_plant
+from ...core.scan.options import Finish, Reading
+from ..scene.clouds import MOST_SHOWN, new_cloud, points_of
+from ..scene.drafts import drafting
+from ..state import stored
+from ..state.folders import species_named
+from ..state.property_groups import read_group, write_group
+
+_CLOUD = "phytomer_cloud"
+
+
+def store_skeleton(target: bpy.types.Object, plant: Plant) -> None:
+    """Keep the wood of substructure 0, its survey and its report."""
+    own = plant.internode_offsets[1]
+    columns = plant.internodes._replace(paint=0 * plant.internodes.paint)._asdict() | dict(plant.survey)
+    kept: dict[str, Any] = {name: column[:own].astype(np.float64).ravel() for name, column in columns.items()}
+    facts = {"name": plant.name, "origin": plant.origin, "report": plant.recipe.get("scan")}
+    target[stored.SKELETON] = kept | {"facts": json.dumps(facts)}
+    with stored.quietly():
+        write_group(target.phytomer.finish, from_mapping(Finish, plant.recipe.get("finish", {})))
+
+
+def report_of(target: bpy.types.Object) -> dict[str, Any] | None:
+    """That of the scan which made a tree, if one did."""
+    report: dict[str, Any] | None = json.loads(target[stored.SKELETON]["facts"])["report"]
+    return report
+
+
+def skeleton_of(target: bpy.types.Object) -> Plant:
+    """The bare tree that an object keeps."""
+    from ...core.plant.validate import check_plant
+
+    stored.check_format(target)
+    kept = dict(target[stored.SKELETON].items())
+    facts, columns = json.loads(kept.pop("facts")), {name: np.array(column) for name, column in kept.items()}
+    wood = Internodes._make(columns.pop(name).reshape(-1, *type_of(name).shape) for name in Internodes._fields)
+    survey = {name: column > 0 if name == "measured" else column for name, column in columns.items()}
+    recipe = {"scan": facts["report"]} if facts["report"] else {}
+    plant = dataclasses.replace(
+        flat_plant(wood), name=facts["name"], origin=tuple(facts["origin"]), survey=survey, recipe=recipe
+    )
+    check_plant(plant)
+    return plant
+
+
+def finishing(plant: Plant, asked: Finish) -> Work[Plant]:
+    """With shoots, which may be those of the user's own presets, or with colours."""
+    from ...core.scan import shoots
+
+    return (yield from shoots.finishing(plant, asked, species_named(asked.shoots) if asked.shoots else None))
+
+
+def finishing_again(target: bpy.types.Object) -> Work[Plant]:
+    """A tree as its settings now have it."""
+    return (yield from finishing(skeleton_of(target), from_mapping(Finish, read_group(target.phytomer.finish, Finish))))
+
+
+def importing(path: Path, units: str) -> Work[tuple[Array, Array, Array]]:
+    """Read a cloud. Gives the points to show, from its foot; that foot; and all the points."""
+    yield "Starting"
+    from ...core.readers.clouds.cloud_file import reading
+    from ...core.scan.subsample import thinned
+
+    points = yield from reading(path, units)
+    yield "Thinning the cloud"
+    shown = (
+        points
+        if len(points) <= MOST_SHOWN
+        else thinned(points, np.ptp(points[::100], axis=0).max() / 2000, MOST_SHOWN)[0]
+    )
+    origin = np.median(shown[shown[:, 2] <= np.percentile(shown[:, 2], 1)], axis=0)
+    origin[2] = np.percentile(shown[:, 2], 0.02)
+    return shown - origin, origin, points
+
+
+def add_cloud(path: Path, units: str, shown: Array, origin: Array, count: int) -> bpy.types.Object:
+    """Put a cloud's object at the 3D cursor. It remembers its file, for the points that it does not show."""
+    with drafting() as draft:
+        target = new_cloud(path.stem, shown, draft)
+    facts = {"format": stored.FORMAT, "path": str(path.resolve()), "units": units, "origin": origin.tolist()}
+    target[_CLOUD], target.location = (
+        json.dumps(facts | {"points": count, "shown": len(shown)}),
+        bpy.context.scene.cursor.location,
+    )
+    return target
+
+
+def cloud_facts(source: Any) -> dict[str, Any]:
+    """What an imported cloud remembers, or nothing for any other object."""
+    return dict(json.loads(source.get(_CLOUD, "{}"))) if source is not None else {}
+
+
+def taking_points(source: bpy.types.Object, asked: Reading) -> Work[tuple[Array, Array]]:
+    """An object's points, turned and scaled as it is, and where its own origin is among them.
+
+    An imported cloud that was thinned and not edited gives those of its file.
+    """
+    from ...core.readers.clouds.cloud_file import checked_points, reading
+
+    facts, points = cloud_facts(source), points_of(source)
+    if facts and asked.units != "auto" and METRES[asked.units] != METRES.get(facts["units"], 1.0):
+        raise PhytomerError(
+            f"{source.name} was imported with the units '{facts['units']}'; import it again with '{asked.units}'"
+        )
+    origin = np.array(facts.get("origin", source.matrix_world.translation))
+    if facts and facts["points"] > facts["shown"] == len(points) and Path(facts["path"]).exists():
+        points = (yield from reading(Path(facts["path"]), facts["units"])) - origin
+    metres = 1.0 if facts else METRES.get(asked.units, 1.0)
+    return checked_points(points @ np.array(source.matrix_world.to_3x3()).T * metres + origin, "m", source.name), origin

@@ -1,0 +1,1 @@
+"""What Phytomer stores on objects and scenes, and in its own folders."""

@@ -1,0 +1,123 @@
+"""What a plant's object keeps in `Object.phytomer`: its settings, and the figures of its last growth."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+
+from ...core.automaton.request import Request
+from ...core.automaton.species import Species
+from ...core.base.errors import PhytomerError
+from ...core.base.settings import from_mapping
+from .property_groups import read_group, write_group
+
+FORMAT = 1
+SKELETON, MEASURES = "phytomer_skeleton", "phytomer_measures"
+
+_writers: list[object] = []
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Change settings without setting off the live update."""
+    _writers.append(None)
+    try:
+        yield
+    finally:
+        _writers.pop()
+
+
+def is_quiet() -> bool:
+    """Whether it is Phytomer, and not the user, that is changing settings."""
+    return bool(_writers)
+
+
+def is_plant(target: Any) -> bool:
+    """Whether an object shows a plant, grown or imported."""
+    return target is not None and target.type == "MESH" and target.phytomer.format > 0
+
+
+def is_grown(target: Any) -> bool:
+    """Whether an object shows a plant that can be grown again."""
+    return is_plant(target) and len(target.phytomer.species.axis) > 0
+
+
+def is_derived(target: Any) -> bool:
+    """Whether an object shows a plant that an L-system made."""
+    return is_plant(target) and target.phytomer.lsystem.own_steps >= 0
+
+
+def is_scanned(target: Any) -> bool:
+    """Whether an object keeps the skeleton of a bare tree, from a scan or a table."""
+    return is_plant(target) and SKELETON in target
+
+
+def is_measured(target: Any) -> bool:
+    """Whether an object shows a plant that was scanned or read, and that no rules made."""
+    return has_plant(target) and not (is_grown(target) or is_derived(target))
+
+
+def has_plant(target: Any) -> bool:
+    """Whether the `Plant` that an object shows can be made again, from its settings or its file."""
+    return (
+        is_grown(target)
+        or is_derived(target)
+        or is_scanned(target)
+        or (is_plant(target) and bool(target.phytomer.source))
+    )
+
+
+def set_quietly(group: Any, values: dict[str, Any]) -> None:
+    """Set some properties without setting off the live update."""
+    with quietly():
+        for name, value in values.items():
+            setattr(group, name, value)
+
+
+def check_format(target: bpy.types.Object) -> None:
+    """Refuse to work from settings that may not all be understood."""
+    if target.phytomer.format > FORMAT:
+        raise PhytomerError(f"{target.name} was saved by a later Phytomer; upgrade to edit it")
+
+
+def store(target: bpy.types.Object, species: Species, request: Request) -> None:
+    """Keep the settings of a plant on its object."""
+    with quietly():
+        write_group(target.phytomer, request)
+        store_species(target, species)
+
+
+def store_species(target: bpy.types.Object, species: Species) -> None:
+    """Replace the species of a plant."""
+    with quietly():
+        write_group(target.phytomer.species, species)
+        target.phytomer.shown_axis = min(target.phytomer.shown_axis, len(species.axis) - 1)
+
+
+def species_of(target: bpy.types.Object) -> Species:
+    """The species as the panel now has it."""
+    check_format(target)
+    data = read_group(target.phytomer.species, Species)
+    for run in (run for axis in data["axis"] for run in axis["metamers"]):
+        # The panel hides the buds of a run that bears nothing.
+        run["buds"] = run["buds"] if run["bears"] else None
+    return from_mapping(Species, data)
+
+
+def request_of(target: bpy.types.Object) -> Request:
+    """The age, seed and engine as the panel now has them."""
+    return from_mapping(Request, read_group(target.phytomer, Request))
+
+
+def store_summary(target: bpy.types.Object, summary: dict[str, Any]) -> None:
+    """Record a growth that went well, and forget what was measured of the last."""
+    target.phytomer.format, target.phytomer.summary, target.phytomer.problem = FORMAT, json.dumps(summary), ""
+    target.phytomer.is_stale = False
+    target.pop(MEASURES, None)
+
+
+def summary_of(target: bpy.types.Object) -> dict[str, Any]:
+    """The figures of the last growth."""
+    return dict(json.loads(target.phytomer.summary or "{}"))

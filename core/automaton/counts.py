@@ -1,0 +1,61 @@
+"""Exact organ counts, without building a plant."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Array, arange, cumsum
+from .equation import solve
+from .program import Program, compile_species, has_random_counts
+from .request import Request
+from .species import Species
+from .species_file import SpeciesLike, load_species
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The organs on a plant, as exact integers of any size."""
+
+    internodes: int
+    internodes_by_physiological_age: tuple[int, ...]
+    leaves: int
+    fruits: int
+
+
+def count(species: SpeciesLike, age: int | None = None, seed: int = 1) -> Counts:
+    """The organs that `grow` would give. The seed matters only to a species with chances."""
+    species, request = load_species(species), Request(age, seed)
+    age = request.age or species.age
+    if any(has_random_counts(axis, species) for axis in species.axis):
+        *internodes, leaves, fruits = _from_library(species, age, request.seed)
+    else:
+        *internodes, leaves, fruits = solve(species, age)
+    return Counts(sum(internodes), tuple(internodes), leaves, fruits)
+
+
+def organs_kept(program: Program, metamers: Array, age: int) -> tuple[Array, Array]:
+    """The leaves and the fruits that each metamer still has when the plant is of this age."""
+    elapsed = age - metamers["birth"].astype(np.int32)
+    return (
+        metamers["leaves"] * (elapsed < program.axes["leafy_cycles"][metamers["physiological_age"]]),
+        metamers["fruits"] * (elapsed < program.fruit["lifespan"][0]),
+    )
+
+
+def _from_library(species: Species, age: int, seed: int) -> list[int]:
+    from .library import develop  # Importing numba takes longer than most counts do.
+
+    program = compile_species(species, age)
+    library = develop(program, age, seed)
+    copies = [1] + [0] * (len(library.axes) - 1)
+    bearers = np.repeat(arange(len(copies)), np.diff(library.bud_offsets))
+    kept = library.buds["until"] == age
+    for bearer, borne in zip(bearers[kept].tolist(), library.buds["axis"][kept].tolist(), strict=True):
+        copies[borne] += copies[bearer]
+    own = [
+        np.diff(library.metamer_offsets) * (library.axes["physiological_age"] == p) for p in range(len(species.axis))
+    ]
+    for organs in organs_kept(program, library.metamers, age):
+        own.append(np.diff(np.concatenate([[0], cumsum(organs, dtype=np.int64)])[library.metamer_offsets]))
+    exact = np.array(copies, object)
+    return [int(exact[each > 0].dot(each[each > 0].astype(object))) for each in own]

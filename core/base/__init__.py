@@ -1,0 +1,1 @@
+"""What every other layer uses: errors, settings, progress, kernels, randomness, and the handling of files."""

@@ -1,0 +1,227 @@
+"""Tables of numbers under a header, read as spreadsheets save them and written plainly."""
+
+import csv
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from .arrays import Array
+from .compiled import kernel
+from .errors import PhytomerError, PhytomerWarning, brief, suggest
+from .settings import normal_key
+from .text_files import read_text
+
+MOST_BYTES = 4 << 30
+
+_SEPARATORS = ",;\t| "
+_HEADER_WITHIN = 50
+_ROWS_AT_ONCE = 1 << 16
+_LARGEST = 9e18
+_UNITS = ("", "-", "0-1", "share", "m", "metres", "meters", "c", "°c", "ºc", "deg c", "d", "days", "yr", "year")
+_UNITS_OF = {"turn": ("°", "deg", "degrees"), "age": ("y", "years", "yrs", "cycles")}
+_ROW = re.compile(r"(?!```$)[^#]|#(DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!|NULL!)")
+"""Other lines that start with # are comments."""
+_WORDS = {"true": 1.0, "false": 0.0}
+_PLAIN = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None})
+
+
+@dataclass(frozen=True)
+class NumberTable:
+    """Columns by name, and the line of the file from which each row came."""
+
+    path: Path
+    columns: dict[str, Array]
+    lines: Array
+
+    def require(self, holds: Array, column: str, rule: str) -> None:
+        """Name the first row for which something does not hold."""
+        if not holds.all():
+            row = int(np.argmin(holds))
+            raise PhytomerError(
+                f"{self.path}, line {self.lines[row]}: '{column}' is {self.columns[column][row]:.15g}; {rule}"
+            )
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return next(
+        csv.reader([line.strip() if separator == " " else line], delimiter=separator, skipinitialspace=True), []
+    )
+
+
+def _name(cell: str) -> str:
+    """A column's name without its unit, as in `Temperature (°C)`."""
+    return normal_key(re.sub(r"[(\[].*", "", cell).strip("#'\" \u00a0\u200b\ufeff"))
+
+
+def _header(
+    path: Path, lines: list[str], required: Sequence[str], optional: Sequence[str]
+) -> tuple[int, str, list[str]]:
+    """The line that names the most columns, its separator and its names."""
+    tries = [
+        (number, separator, [_name(cell) for cell in _cells(line[:10_000].lstrip("# "), separator)])
+        for number, line in enumerate(lines[:_HEADER_WITHIN])
+        for separator in _SEPARATORS
+    ]
+    number, separator, names = max(tries, key=lambda each: len(set(each[2]) & {*required, *optional}))
+    missing = [name for name in required if name not in names]
+    if len(missing) == len(required):
+        raise PhytomerError(
+            f"{path}: there is no header; the first line should be like {','.join([*required, *optional[:2]])}"
+        )
+    if missing:
+        spare = [name for name in names if name and name not in required]
+        hint = suggest(missing[0], spare) if spare else ""
+        remedy = f"{hint} Rename it" if hint.startswith("did") else f"the header needs {','.join(required)}"
+        raise PhytomerError(f"{path}, line {number + 1}: there is no column '{missing[0]}'; {remedy}")
+    return number, separator, names
+
+
+def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> NumberTable:
+    """Read the named columns, whatever the encoding, separator, decimal mark, letter case or title lines."""
+    return parse_table(path, read_text(path, MOST_BYTES), required, optional)
+
+
+def parse_table(
+    path: Path,
+    text: str,
+    required: Sequence[str],
+    optional: Sequence[str],
+    strict: bool = False,
+    words: Sequence[str] = (),
+) -> NumberTable:
+    """The same from text. If `strict`, other columns are named in a warning, and misspelt ones are refused.
+
+    The columns named in `words` are kept as text.
+    """
+    lines = text.split("\n")
+    header, separator, names = _header(path, lines, required, optional)
+    for name in (name for name in names if strict and name and name not in (*required, *optional)):
+        message = f"{path}, line {header + 1}: there is no use for a column {brief(name)}"
+        if (hint := suggest(name, [each for each in optional if each not in names], 0.65)).startswith("did"):
+            raise PhytomerError(f"{message}; {hint}")
+        warnings.warn(f"{message}; the columns are {', '.join(optional)}", PhytomerWarning, stacklevel=2)
+    wanted = {name: names.index(name) for name in (*required, *optional) if name in names}
+    if twice := [name for name in wanted if names.count(name) > 1]:
+        raise PhytomerError(f"{path}, line {header + 1}: there are two columns '{twice[0]}'; remove one")
+    _check_units(path, header, _cells(lines[header].lstrip("# "), separator), wanted)
+    blank = f'{separator} \t"\u00a0'
+    numbers = [
+        n for n in range(header + 1, len(lines)) if _ROW.match(lines[n].strip(blank)) and lines[n] != lines[header]
+    ]
+    rows = [lines[number] for number in numbers]
+    if not rows:
+        raise PhytomerError(f"{path}: there are no rows under the header")
+    for name in [name for name in wanted if name not in required and _is_empty(rows, separator, wanted[name])]:
+        del wanted[name]
+    texts = {name: wanted.pop(name) for name in words if name in wanted}
+    values = _quickly(rows, separator, list(wanted.values()), len(names))
+    if values is None:
+        values = np.array(list(_carefully(path, rows, numbers, separator, wanted, len(names)))).reshape(-1, len(wanted))
+    table = NumberTable(path, dict(zip(wanted, values.T, strict=True)), np.array(numbers, np.int64) + 1)
+    for name, column in table.columns.items():
+        table.require(np.isfinite(column), name, "it must be a finite number")
+    parted = [_cells(row, separator) for row in rows] if texts else []
+    for name, place in texts.items():
+        table.columns[name] = np.array(["".join(cells[place : place + 1]).strip() for cells in parted], object)
+    return table
+
+
+def _check_units(path: Path, header: int, cells: list[str], wanted: dict[str, int]) -> None:
+    for name, place in wanted.items():
+        stated = re.search(r"[(\[]\s*(.*?)\s*[)\]]", cells[place])
+        if stated and stated[1].lower() not in (*_UNITS, *_UNITS_OF.get(name, ())):
+            raise PhytomerError(
+                f"{path}, line {header + 1}: '{name}' is in {brief(stated[1])}, but tables are read in metres, °C, "
+                "days and shares of 1; convert that column"
+            )
+
+
+def _is_empty(rows: list[str], separator: str, place: int) -> bool:
+    return not any("".join(_cells(row[:10_000], separator)[place : place + 1]).strip() for row in rows)
+
+
+def _quickly(rows: list[str], separator: str, places: list[int], width: int) -> Array | None:
+    """The numbers of a clean table, or None."""
+    if separator == " " or any(row.count(separator) != width - 1 for row in rows):
+        return None
+    try:
+        return np.loadtxt(rows, delimiter=separator, usecols=places, ndmin=2, comments=None, quotechar='"')
+    except ValueError:
+        return None
+
+
+def _carefully(
+    path: Path, rows: list[str], numbers: list[int], separator: str, wanted: dict[str, int], width: int
+) -> Iterator[list[float]]:
+    for row, number in zip(rows, numbers, strict=True):
+        try:
+            cells = _cells(row, separator)
+            if any(cell.strip() for cell in cells[width:]):
+                raise ValueError(f"it has {len(cells)} values under {width} names; put decimal commas in quotes")
+            yield [number_in(cells[place] if place < len(cells) else "", name) for name, place in wanted.items()]
+        except (ValueError, csv.Error) as error:
+            raise PhytomerError(f"{path}, line {number + 1}: {error}") from None
+
+
+def number_in(cell: str, name: str) -> float:
+    """That in a cell of a named column, or a `ValueError` that says what to write."""
+    text = cell.translate(_PLAIN).strip().strip("'").lower()
+    try:
+        # One comma and no point is a decimal comma. Marks between thousands are refused, since 1,234 is ambiguous.
+        number = re.sub(r"^([^.,]*),([^.,]*)$", r"\1.\2", text.removesuffix("%"))
+        return _WORDS[text] if text in _WORDS else float(number) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise ValueError(
+            f"'{name}' is {brief(cell) if text else 'empty'}; write a plain number, such as 1234.5"
+        ) from None
+
+
+@kernel
+def _spell(values: Array, decimals: Array, opening: Array, closings: Array, text: Array) -> int:
+    """Write rows of integers, each with a point before its last `decimals` digits. Returns the length."""
+    end = 0
+    for row in range(len(values)):
+        for letter in opening:
+            text[end], end = letter, end + 1
+        for column in range(len(decimals)):
+            number, places = abs(values[row, column]), decimals[column]
+            while places > 0 and number % 10 == 0:
+                number, places = number // 10, places - 1
+            digits, rest = 1, number // 10
+            while rest > 0 or digits <= places:
+                digits, rest = digits + 1, rest // 10
+            text[end] = ord("-")
+            end += (values[row, column] < 0) + digits + (places > 0)
+            text[end - places - 1] = ord(".")  # A digit takes its place if there are no decimals.
+            for digit in range(digits):
+                text[end - 1 - digit - (0 < places <= digit)] = ord("0") + number % 10
+                number //= 10
+            text[end] = closings[column]
+            end += 1
+    return end
+
+
+def write_rows(file: BinaryIO, columns: Sequence[tuple[Array, int]], opening: bytes, closings: bytes) -> None:
+    """Write columns, each with its number of decimals. A row has an `opening`, and a byte after each number."""
+    decimals = np.array([places for _, places in columns], np.int64)
+    text = np.empty(_ROWS_AT_ONCE * (len(columns) * 24 + len(opening)), np.uint8)
+    marks = (np.frombuffer(each, np.uint8) for each in (opening, closings))
+    layout = (decimals, next(marks), next(marks))
+    for first in range(0, len(columns[0][0]), _ROWS_AT_ONCE):
+        block = np.column_stack([column[first : first + _ROWS_AT_ONCE] for column, _ in columns])
+        scaled = np.rint(block * 10.0**decimals)
+        if not np.abs(scaled).max() < _LARGEST:
+            raise PhytomerError(f"a value of {np.abs(block).max():g} is too large for a table; use .npz")
+        file.write(text[: _spell(scaled.astype(np.int64), *layout, text)].data)
+
+
+def write_table(path: Path, columns: Mapping[str, tuple[Array, int]]) -> None:
+    """The same under a header, as comma-separated UTF-8."""
+    with path.open("wb") as file:
+        file.write(f"{','.join(columns)}\n".encode())
+        write_rows(file, list(columns.values()), b"", b"," * (len(columns) - 1) + b"\n")

@@ -1,0 +1,1 @@
+"""Plants on terrain: stands, and landscapes of voxels."""

@@ -1,0 +1,96 @@
+"""Making the plants that a landscape's sites share."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from ..automaton.request import Request
+from ..automaton.species import Species
+from ..automaton.species_file import load_species
+from ..base.errors import PhytomerError, TooBigError
+from ..base.presets import lsystem_files, preset_name
+from ..base.progress import Stage, Work, finish
+from ..grow import growing
+from ..plant.extent import Extent
+from ..plant.graph import Plant
+from ..plant.look import Look
+from ..voxel.lines import Model, SimpleTree
+from .landscape_settings import MOST_MODELS
+from .placement import Variant
+
+Source = Species | Model
+Given = Mapping[str, Species | Plant]
+"""What some names stand for, in place of presets and files."""
+
+LoadPlant = Callable[[str | Path], Plant]
+"""Reads a plant file. The formats are in a later layer, so the caller hands this in."""
+
+_NONE: Given = {}
+
+
+def _standing(plant: Plant) -> Plant:
+    """With its foot as its origin, in its own frame, which is how a site takes it."""
+    wood, foot = plant.internodes, (0.0, 0.0, Extent(plant).ground)
+    if plant.internode_offsets[1]:
+        foot = tuple(wood.start[0].tolist())
+    return dataclasses.replace(plant, origin=(-foot[0], -foot[1], -foot[2]), neighbours=())
+
+
+def plant_named(name: str, load: LoadPlant) -> Plant:
+    """That of a file, or of an L-system preset."""
+    return _standing(load(name if Path(name).suffix else lsystem_files().get(preset_name(name), name)))
+
+
+def _named(name: str, load: LoadPlant) -> Species | Plant:
+    is_plant = Path(name).suffix.lower() not in ("", ".toml") or preset_name(name) in lsystem_files()
+    return plant_named(name, load) if is_plant else load_species(name)
+
+
+def sources_of(variants: Sequence[Variant], season: str, load: LoadPlant, given: Given = _NONE) -> list[Source]:
+    """For each variant, the species to grow, or else its plant. Every name is checked before anything is grown."""
+    own = {name: _standing(each) if isinstance(each, Plant) else each for name, each in given.items()}
+    named, sources = functools.cache(lambda name: own.get(name) or _named(name, load)), list[Source]()
+    for kind, _, _, place, _ in variants:
+        try:
+            if kind.form == "plant" and not kind.species:
+                raise PhytomerError("it needs a 'species', or a 'form' for a simple tree")
+            source = named(kind.species) if kind.species else None
+        except PhytomerError as error:
+            raise type(error)(f"{place}: {error}") from None
+        if kind.form != "plant" or source is None:
+            look, height = source.look if source else Look(), kind.height
+            if season == "autumn" and not look.leaf.evergreen:
+                turned = {"colour": look.leaf.autumn_colour, "second_colour": look.leaf.second_autumn_colour}
+                look = dataclasses.replace(look, leaf=dataclasses.replace(look.leaf, **turned))  # type: ignore[arg-type]
+            sizes = kind.crown_width or height / 3, kind.crown_base or height / 3, kind.dbh or height / 60
+            density = kind.leaf_density * (season != "bare" or look.leaf.evergreen)
+            sources.append(SimpleTree(kind.form, height, *sizes, density, look, source.name if source else kind.form))
+        else:
+            sources.append(source)
+    return sources
+
+
+def age_of(variant: Variant, species: Species) -> int:
+    """That to which a variant is grown."""
+    return max(1, round((variant.kind.age or species.age) * variant.share))
+
+
+def making(variants: Sequence[Variant], sources: Sequence[Source], season: str, name: str) -> Work[list[Model]]:
+    """The model of each variant. Species grow alone."""
+    if (count := sum(not isinstance(each, SimpleTree) for each in sources)) > MOST_MODELS:
+        raise TooBigError(
+            f"{name}: it has {count:,} different plants, over the limit of {MOST_MODELS}; round their ages, and give "
+            "fewer seeds or 'variants'"
+        )
+    models: list[Model] = []
+    for done, (variant, source) in enumerate(zip(variants, sources, strict=True)):
+        if not isinstance(source, Species):
+            models.append(source)
+            continue
+        yield Stage("Growing plants", done / len(variants))
+        try:
+            models.append(finish(growing(source, Request(age_of(variant, source), variant.seed, season=season))))
+        except PhytomerError as error:
+            raise type(error)(f"{variant.place}: {error}") from None
+    return models

@@ -1,0 +1,84 @@
+"""Terrain: a raster of heights, and what is read from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..base.arrays import Array, arange
+from .water import wetness_of
+
+_MOST_DRAINED = 400
+"""Cells along a side on which water is traced."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Terrain:
+    """`heights[i, j]` is in metres at the centre of the cell that starts at `corner + cell * (i, j)`.
+
+    Every cell has a height, but only those that are `is_land` are ground. `holes` of them were filled in.
+    """
+
+    heights: Array
+    is_land: Array
+    corner: tuple[float, float]
+    cell: tuple[float, float]
+    holes: int = 0
+
+    @cached_property
+    def box(self) -> Array:
+        """Its lowest and highest corner."""
+        far = np.add(self.corner, np.multiply(self.cell, self.heights.shape))
+        return np.array([[*self.corner, self.heights.min()], [*far, self.heights.max()]])
+
+    def _shares(self, x: Array, y: Array) -> tuple[Array, Array]:
+        (x0, y0, _), (x1, y1, _) = self.box
+        return (x - x0) / (x1 - x0), (y - y0) / (y1 - y0)
+
+    def sample(self, raster: Array, x: Array, y: Array) -> Array:
+        """Any raster that spans the terrain, between the centres of its cells."""
+        u, v = (
+            np.clip(share * size - 0.5, 0, size - 1)
+            for share, size in zip(self._shares(x, y), raster.shape, strict=True)
+        )
+        i, j = u.astype(np.int64), v.astype(np.int64)
+        u, v, right, up = u - i, v - j, np.minimum(i + 1, len(raster) - 1), np.minimum(j + 1, raster.shape[1] - 1)
+        near, far = (raster[i, row] * (1 - u) + raster[right, row] * u for row in (j, up))
+        return np.asarray(near * (1 - v) + far * v)
+
+    def height_at(self, x: Array, y: Array) -> Array:
+        """Past the edge, that of the edge."""
+        return self.sample(self.heights, x, y)
+
+    def has(self, x: Array, y: Array) -> Array:
+        """Whether there is ground."""
+        u, v = self._shares(x, y)
+        i, j = (
+            np.clip(share * size, 0, size - 1).astype(np.int64)
+            for share, size in zip((u, v), self.heights.shape, strict=True)
+        )
+        return np.asarray((np.abs(u - 0.5) <= 0.5 + 1e-9) & (np.abs(v - 0.5) <= 0.5 + 1e-9) & self.is_land[i, j])
+
+    def slope_at(self, x: Array, y: Array) -> Array:
+        """In degrees."""
+        dx, dy = self.cell
+        rises = (
+            (self.height_at(x + dx, y) - self.height_at(x - dx, y)) / dx,
+            (self.height_at(x, y + dy) - self.height_at(x, y - dy)) / dy,
+        )
+        return np.asarray(np.degrees(np.arctan(np.hypot(*rises) / 2)))
+
+    @cached_property
+    def wetness(self) -> Array:
+        """A raster of the topographic wetness index, less its mean."""
+        sizes, (low, high) = np.minimum(self.heights.shape, _MOST_DRAINED), self.box[:, :2]
+        x, y = (low[axis] + (high - low)[axis] * (arange(sizes[axis]) + 0.5) / sizes[axis] for axis in range(2))
+        return wetness_of(self.height_at(x[:, None], y), *((high - low) / sizes))
+
+    def is_open(self, points: Array, directions: Array) -> Array:
+        """For each point and each direction, whether the terrain leaves the way to the sky free."""
+        is_open = np.ones((len(points), len(directions)), np.bool_)
+        for far in np.geomspace(min(self.cell), np.linalg.norm(np.ptp(self.box, axis=0)), 40):
+            x, y, z = np.moveaxis(points[:, None] + far * directions, 2, 0)
+            is_open &= ~self.has(x, y) | (z >= self.height_at(x, y))
+        return is_open

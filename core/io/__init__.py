@@ -1,0 +1,1 @@
+"""Loading and saving, through one registry of formats."""

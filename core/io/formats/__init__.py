@@ -1,0 +1,1 @@
+"""The formats that need no Blender, a file to each."""

@@ -1,0 +1,242 @@
+"""A measured tree at another age: grown on from buds on its own skeleton, or cut back to its older wood."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from ..automaton.bud_assembly import assemble_buds
+from ..automaton.bud_history import BudHistory
+from ..automaton.buds import Growth, Stock, grow_buds
+from ..automaton.engines import expected_metamers, growing_alone
+from ..automaton.library import develop
+from ..automaton.program import Program, compile_species
+from ..automaton.rules import BUD, LATERAL, METAMER, TERMINAL
+from ..automaton.sizes import Sizes, size_organs
+from ..automaton.species import Species
+from ..base.arrays import Array, arange, offsets_of
+from ..base.errors import PhytomerError, TooBigError
+from ..base.progress import Work, finish
+from ..plant.columns import Internodes, pick
+from ..plant.extent import Extent
+from ..plant.graph import Plant
+from ..plant.parts import part_of
+from ..plant.seasons import in_season
+from ..plant.topology import least_below
+from .ages import recognised
+from .branches import Branches, normalised
+from .growth_units import Cutting, cut, pooled
+from .labelled_units import Labelled
+from .learned_species import learning
+from .options import MOST_YEARS, Learning, Onward
+from .shoots import is_shoot, without_shoots
+from .wood import measured_part, wood_of
+
+_ALIKE = 0.25  # in height, for a tree to be taken as of the species' mature age
+_ENOUGH_UNITS = 3000
+
+
+class _Skeleton(NamedTuple):
+    """Wood in order of birth, with its physiological ages from 0, and the growth `unit` of each internode."""
+
+    wood: Internodes
+    unit: Array
+    labelled: Labelled
+    growing: float
+    """The share of the species' own units that are of the present cycle."""
+
+
+def _grown(species: Species, age: int, seed: int) -> Plant:
+    return finish(growing_alone(species, age, seed, "substructure"))
+
+
+def _present_age(species: Species, height: float) -> int:
+    """The first at which the species is about as tall as a tree."""
+    usual = float(np.median([Extent(_grown(species, species.age, seed)).height() for seed in (1, 2, 3)]))
+    if usual < (1 + _ALIKE) * height:
+        return int(
+            np.clip(
+                species.age * (height / max(usual, 1e-9) if usual < (1 - _ALIKE) * height else 1),
+                2,
+                min(MOST_YEARS, 2 * species.age),
+            )
+        )
+    low, high = 2, min(species.age, MOST_YEARS)
+    while low < high:
+        is_short = Extent(_grown(species, middle := (low + high) // 2, 1)).height() < height
+        low, high = (middle + 1, high) if is_short else (low, middle)
+    return low
+
+
+def _states(cutting: Cutting, species: Species) -> tuple[Array, float]:
+    """By the likeness of the tree's units to those of some plants of the species. Also how many of theirs are new."""
+    examples, states = list[Cutting](), list[Array]()
+    for seed in range(1, 6):
+        grown = measured_part(part_of(_grown(species, cutting.age, seed), "wood"))
+        grown = without_shoots(grown, species)
+        if len(grown.internodes.parent):
+            wood = wood_of(grown)
+            examples.append(cut(wood, Branches(wood.internodes, True), cutting.age))
+            states.append(wood.internodes.physiological_age[np.unique(examples[-1].of, return_index=True)[1]] - 1)
+        if sum(map(len, states)) > _ENOUGH_UNITS:
+            break
+    if not examples:
+        raise PhytomerError(f"{species.name} grows no wood by age {cutting.age}; choose another species")
+    units = pooled(examples)
+    return recognised(cutting.units, units, np.concatenate(states), len(species.axis)), float(np.mean(units.left == 0))
+
+
+def _skeleton(flat: Plant, species: Species) -> tuple[_Skeleton, Array]:
+    """Also where its foot was."""
+    wood = wood_of(flat)
+    cutting = cut(wood, Branches(wood.internodes, wood.unit is not None), _present_age(species, wood.height))
+    states, growing = _states(cutting, species)
+    labelled = Labelled(cutting.units, states, wood.unit is not None, cutting.age, wood.height)
+    own = wood.internodes._replace(
+        physiological_age=labelled.state[cutting.of], birth_cycle=cutting.units.birth[cutting.of]
+    )
+    order = np.argsort(own.birth_cycle, kind="stable")
+    own = pick(own._replace(parent=np.append(np.argsort(order), -1)[own.parent]), order)
+    return _Skeleton(own, cutting.of[order], labelled, growing), wood.foot
+
+
+def _metamers(skeleton: _Skeleton, species: Species, random: np.random.Generator) -> Array:
+    """Each unit has the leaves of one of its physiological age, however many internodes it was measured in."""
+    wood, units = skeleton.wood, skeleton.labelled.units
+    leaves = np.array([sum(run.count * run.leaves * run.chance for run in axis.metamers) for axis in species.axis])
+    metamers = np.zeros(count := len(wood.parent), METAMER)
+    metamers["key"], metamers["stretch"], metamers["rank"] = random.integers(2**63, size=count), 1, arange(count)
+    metamers["birth"], metamers["physiological_age"] = wood.birth_cycle, wood.physiological_age
+    metamers["leaves"] = np.minimum(
+        leaves[wood.physiological_age] / units.metamers[skeleton.unit] + random.random(count), 200
+    )
+    return metamers
+
+
+def _growing_tips(skeleton: _Skeleton, random: np.random.Generator) -> Array:
+    """A scan does not show which those are. The trunk's and the youngest are taken, as many as the species has."""
+    units = skeleton.labelled.units
+    is_tip = units.successor < 0
+    if skeleton.labelled.is_recorded:
+        return np.asarray(is_tip & (units.left == 0))
+    doubt = np.where(is_tip, (units.left + 1) * random.random(len(is_tip)) * ~units.is_trunk, np.inf)
+    return np.asarray(is_tip & (doubt <= np.quantile(doubt, skeleton.growing, method="lower")))
+
+
+def _buds(skeleton: _Skeleton, species: Species, age: int, random: np.random.Generator) -> tuple[Array, Array]:
+    """Apices, side buds on their last units, and any shoots through the crown. Also the units that each has made."""
+    labelled, now = skeleton.labelled, skeleton.labelled.age
+    rows, firsts = np.argsort(skeleton.unit, kind="stable"), offsets_of(labelled.units.metamers)
+    is_tip = _growing_tips(skeleton, random)
+    table = [np.zeros((0, 6), np.int64)]
+
+    def add(units: Array, place: float, *columns: Array | int) -> None:
+        node = rows[firsts[units] + np.maximum(np.ceil(place * labelled.units.metamers[units]).astype(np.int64) - 1, 0)]
+        table.append(np.column_stack(np.broadcast_arrays(node, *columns)))
+
+    for state, axis in enumerate(species.axis):
+        young = tips = np.flatnonzero(is_tip & (is_own := labelled.state == state))
+        if labelled.is_recorded and not (axis.transitions or axis.relays):
+            is_done = labelled.number[tips] == axis.units
+            add(tips[is_done & bool(axis.becomes)], 1.0, TERMINAL, (axis.becomes or 1) - 1, now + 1, age, 0)
+            tips = tips[~is_done]
+        add(tips, 1.0, TERMINAL, state, now + 1, age, np.minimum(labelled.number[tips], (axis.units or age + 1) - 1))
+        slots = [run for run in axis.metamers for _ in range(run.count)]
+        for place, run in enumerate(slots, 1):
+            borne, bearers, delay = species.axis[(run.bears or 1) - 1], young, run.delay
+            if is_shoot(borne):
+                bearers, delay = np.flatnonzero(is_own & (labelled.units.left < (borne.lifespan or now))), 1
+            for _ in range(run.whorl * (delay > 0 and run.first_age <= now <= (run.last_age or now))):
+                broken = bearers[random.random(len(bearers)) < run.branching * run.chance]
+                until = min(age, now + delay - 1 + (borne.lifespan or age))
+                add(broken, place / len(slots), LATERAL, (run.bears or 1) - 1, now + delay, until, 0)
+    columns = np.vstack(table)
+    columns = columns[columns[:, 3] <= age]
+    buds = np.zeros(len(columns), BUD)
+    for name, column in zip(("metamer", "kind", "physiological_age", "start", "until"), columns.T, strict=False):
+        buds[name] = column
+    buds["key"], buds["whorl"] = random.integers(2**63, size=len(buds)), 1
+    return buds, columns[:, 5].copy()
+
+
+def _frames(wood: Internodes) -> Array:
+    heading = normalised(wood.end - wood.start)
+    left = normalised(np.cross((1e-3, 2e-3, 1), heading))
+    return np.stack([left, np.cross(heading, left), heading], axis=2)
+
+
+def _lived(species: Species, stock: Stock, age: int, seed: int, expected: int) -> tuple[Program, Growth, Sizes]:
+    program = compile_species(species, age)
+    growth = grow_buds(program, age, seed, expected, stock)
+    return program, growth, size_organs(species, program, BudHistory(growth))[0]
+
+
+def _thickening(species: Species, now: int, age: int) -> float:
+    """The share by which the species' stem usually gains in section."""
+    sections = np.array(
+        [
+            [_grown(species, each, seed).internodes.start_radius[:1].sum() ** 2 for each in (now, age)]
+            for seed in (1, 2, 3)
+        ]
+    )
+    return float(sections[:, 1].sum() / max(sections[:, 0].sum(), 1e-12) - 1)
+
+
+def _at_age(skeleton: _Skeleton, species: Species, age: int, seed: int) -> Plant:
+    """The skeleton gains the section that the species would add to it, or loses its share of that."""
+    now, random = skeleton.labelled.age, np.random.default_rng(seed)
+    metamers, parent = _metamers(skeleton, species, random), skeleton.wood.parent.astype(np.int32)
+    buds, units = _buds(skeleton, species, age, random)
+    present = _lived(species, Stock(metamers, parent, buds[:0], units[:0], now), now, seed, 0)[2].radius
+    old = int(np.searchsorted(skeleton.wood.birth_cycle, age, "right"))
+    expected = expected_metamers(develop(compile_species(species, age), age, seed)) if age > now else 0
+    program, growth, sizes = _lived(species, Stock(metamers[:old], parent[:old], buds, units, now), age, seed, expected)
+    wood, then, present = pick(skeleton.wood, slice(old)), sizes.radius[:old], present[:old]
+    gain = np.maximum(then**2 - present**2, 0)
+    if age > now and gain[0] > 0:
+        # The skeleton may bear far more leaves than the species' own wood would.
+        gain *= (share := min(1.0, _thickening(species, now, age) * wood.start_radius[0] ** 2 / gain[0]))
+        first = program.axes["radius"][growth.metamers["physiological_age"][old:]] ** 2
+        sizes.radius[old:] = np.sqrt(first + share * np.maximum(sizes.radius[old:] ** 2 - first, 0))
+    start, end = (
+        np.sqrt(each**2 + gain) * np.minimum(1, then / present) for each in (wood.start_radius, wood.end_radius)
+    )
+    if age < now:
+        start, end = (np.minimum(each, least_below(wood.parent, start)) for each in (start, end))
+    sizes.radius[:old], sizes.length[:old] = end, np.linalg.norm(wood.end - wood.start, axis=1)
+    wood = wood._replace(start_radius=start, end_radius=end, physiological_age=wood.physiological_age + 1)
+    return assemble_buds(program, growth, sizes, (wood, _frames(wood)))
+
+
+def _one(plant: Plant, species: Species, asked: Onward) -> Work[Plant]:
+    yield "Dating the skeleton"
+    skeleton, foot = _skeleton(measured_part(plant), species)
+    if (age := (now := skeleton.labelled.age) + asked.years) < 1:
+        raise PhytomerError(f"{plant.name} is taken to be {now} years old; 'years' must be at least {1 - now}")
+    yield "Growing buds"
+    try:
+        grown = _at_age(skeleton, species, age, asked.seed)
+    except TooBigError:
+        raise TooBigError(f"{plant.name} would be too large for the bud engine at age {age}; lower 'years'") from None
+    wood, organs = grown.internodes, grown.organs
+    grown = dataclasses.replace(
+        grown,
+        internodes=wood._replace(start=wood.start + foot, end=wood.end + foot),
+        organs=organs._replace(position=organs.position + foot),
+        look=dataclasses.replace(species.look, bark=dataclasses.replace(species.bark, flare=0.0)),
+    )
+    return dataclasses.replace(
+        in_season(grown, asked.season),
+        name=plant.name,
+        origin=plant.origin,
+        turn=plant.turn,
+        recipe={"age": age, "seed": asked.seed},
+    )
+
+
+def growing_on(plant: Plant, species: Species | None, asked: Onward) -> Work[Plant]:
+    """`grow_on`, stage by stage."""
+    species, grown = species or (yield from learning([plant], Learning())).species, []
+    for each in (plant, *plant.neighbours):
+        grown.append((yield from _one(each, species, asked)))
+    return dataclasses.replace(grown[0], neighbours=tuple(grown[1:]))

@@ -1,0 +1,164 @@
+"""Deriving each distinct module once, where what a module becomes depends on nothing but itself and the step.
+
+The result is a graph: a node is a module of the last string, or a sequence of earlier nodes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Array, arange, cumsum, offsets_of
+from ...base.compiled import helper, integer, kernel
+from ...base.keyed_random import derive
+from .productions import Plan
+from .rewriter import Rewriter
+from .strings import String, blank_string
+
+MOST_REMEMBERED = 12_000_000
+"""Modules and passes together, counting a pass as `_PASS` modules. Past this, too few are equal for it to pay."""
+_PASS = 2000
+
+
+class NotWorthFoldingError(Exception):
+    """The plain derivation must be used."""
+
+
+class Graph(NamedTuple):
+    """The first nodes are the modules of `leaves`, and the last is the whole string. `ages` are the steps of each."""
+
+    leaves: String
+    value_offsets: Array
+    offsets: Array
+    children: Array
+    passes: Array
+    ages: Array
+
+
+@helper
+def _is_same(bits: Array, first: int, second: int, width: int) -> bool:
+    k = 0
+    while k < width and bits[first + k] == bits[second + k]:
+        k += 1
+    return k == width
+
+
+@kernel
+def _find_equals(
+    kinds: Array, bits: Array, widths: Array, table: Array, out: String, out_bits: Array, numbers: Array
+) -> tuple[int, int]:
+    """A row of the hash table is a number among the distinct modules, and where that one's values were."""
+    count = value = values = 0
+    for at in range(len(kinds)):
+        width, key = integer(widths[kinds[at]]), derive(np.uint64(0), integer(kinds[at]))
+        for k in range(width):
+            key = derive(key, bits[value + k])
+        row = integer(key >> np.uint64(1)) & (len(table) - 1)
+        while table[row, 0] >= 0 and not (
+            out.kinds[table[row, 0]] == kinds[at] and _is_same(bits, integer(table[row, 1]), value, width)
+        ):
+            row = (row + 1) & (len(table) - 1)
+        if table[row, 0] < 0:
+            table[row, 0], table[row, 1], out.kinds[count] = count, value, kinds[at]
+            for k in range(width):
+                out_bits[values + k] = bits[value + k]
+            count, values = count + 1, values + int(width)
+        numbers[at], value = table[row, 0], value + int(width)
+    return count, values
+
+
+@kernel
+def _merge_equal_nodes(offsets: Array, children: Array, first: int, table: Array, same: Array) -> None:
+    """Let every sequence hold the first of any equal nodes, which may have come from different passes."""
+    for node in range(first, len(same)):
+        start, size, key = offsets[node], offsets[node + 1] - offsets[node], np.uint64(0)
+        for row in range(start, start + size):
+            children[row] = same[children[row]]
+            key = derive(key, children[row])
+        row = integer(key >> np.uint64(1)) & (len(table) - 1)
+        while table[row] >= 0 and not (
+            offsets[table[row] + 1] - offsets[table[row]] == size
+            and _is_same(children, offsets[table[row]], start, size)
+        ):
+            row = (row + 1) & (len(table) - 1)
+        same[node] = table[row] = node if table[row] < 0 else table[row]
+
+
+def _distinct(string: String, widths: Array) -> tuple[String, Array]:
+    """The distinct modules of a string, and which of them each module is."""
+    out, numbers = blank_string(*map(len, string)), np.empty(len(string.kinds), np.int32)
+    table = np.full((2 << len(string.kinds).bit_length(), 2), -1, np.int32)
+    count, values = _find_equals(
+        string.kinds, string.values.view(np.int64), widths, table, out, out.values.view(np.int64), numbers
+    )
+    return String(out.kinds[:count], out.values[:values]), numbers
+
+
+def _some(string: String, widths: Array, is_chosen: Array) -> String:
+    return String(string.kinds[is_chosen], string.values[np.repeat(is_chosen, widths[string.kinds])])
+
+
+class Folding:
+    """Rewrites strings of distinct modules, and remembers what each became. One that has no rule is set aside."""
+
+    def __init__(self, rewriter: Rewriter, axiom: String) -> None:
+        self._rewriter, self._remembered, self._has_rule = rewriter, 0, (rewriter.book.first_rule >= 0).any(axis=0)
+        self._passes: list[tuple[Array, Array, int]] = []
+        self._finished: list[String] = []
+        self._leaves, self._finished_copies, self._copies = 0, 0.0, np.ones(1)
+        self._remember(axiom, np.array([0, len(axiom.kinds)], np.int64))
+
+    @property
+    def modules(self) -> float:
+        """The length of the string that this stands for."""
+        return self._finished_copies + float(self._copies.sum())
+
+    def _remember(self, made: String, offsets: Array) -> None:
+        """A module is known by its place in the next string or, if it is set aside, by a number below 0."""
+        self._remembered += len(made.kinds) + _PASS
+        if self._remembered > MOST_REMEMBERED:
+            raise NotWorthFoldingError
+        widths = self._rewriter.book.widths
+        distinct, numbers = _distinct(made, widths)
+        goes_on = self._has_rule[distinct.kinds]
+        with np.errstate(over="ignore"):
+            copies = np.bincount(numbers, np.repeat(self._copies, np.diff(offsets)), len(goes_on))
+            self._copies, self._finished_copies = copies[goes_on], self._finished_copies + float(copies[~goes_on].sum())
+        known_as = np.where(goes_on, cumsum(goes_on) - 1, -self._leaves - cumsum(~goes_on))
+        self._passes.append((offsets, known_as[numbers], self._rewriter.step))
+        self._string = _some(distinct, widths, goes_on)
+        self._finished.append(_some(distinct, widths, ~goes_on))
+        self._leaves += len(self._finished[-1].kinds)
+
+    def rewrite(self, plan: Plan, times: int) -> None:
+        """Make a pass so many times, or until no rule applies."""
+        for _ in range(times):
+            images, applied = np.empty((len(self._string.kinds), 2), np.int64), self._rewriter.state["applied"]
+            made = self._rewriter.rewritten(self._string, plan, images)
+            if self._rewriter.state["applied"] == applied:
+                return
+            self._remember(made, np.append(images[:, 0], len(made.kinds)))
+
+    def graph(self) -> Graph:
+        """What the axiom became. A module that became one other, or nothing, has no node of its own."""
+        every = String(*map(np.concatenate, zip(*self._finished, self._string, strict=True)))
+        leaves, leaf_of = _distinct(every, self._rewriter.book.widths)
+        count = len(leaves.kinds)
+        nodes, sizes, children, ages = leaf_of[self._leaves :], [np.zeros(count, np.int64)], [], [0]
+        for number, (offsets, known_as, step) in enumerate(reversed(self._passes), 1):
+            held = np.append(nodes, leaf_of[::-1])[known_as].astype(np.int64)
+            offsets, held = offsets_of(held >= 0)[offsets], held[held >= 0]
+            size = np.diff(offsets)
+            is_new = (size > 1) | (number == len(self._passes))
+            nodes = np.where(is_new, count + cumsum(is_new) - 1, np.where(size, np.append(held, -1)[offsets[:-1]], -1))
+            sizes.append(size[is_new])
+            children.append(held[np.repeat(is_new, size)])
+            ages.append(self._rewriter.step - max(step - 1, 0))
+            count += len(sizes[-1])
+        made, offsets = list(map(len, sizes)), offsets_of(np.concatenate(sizes))
+        value_offsets, passes = (
+            offsets_of(self._rewriter.book.widths[leaves.kinds]),
+            np.repeat(arange(len(made)), made),
+        )
+        held = np.concatenate(children)
+        _merge_equal_nodes(offsets, held, made[0], np.full(2 << count.bit_length(), -1, np.int64), arange(count))
+        return Graph(leaves, value_offsets, offsets, held, passes, np.repeat(np.array(ages, np.int64), made))

@@ -1,0 +1,216 @@
+"""Running a model: from its files to its strings and its plant."""
+
+import contextlib
+import dataclasses
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.atomic_files import spare
+from ..base.presets import lsystem_files
+from ..base.progress import Progress, Work, finish
+from ..base.settings import to_mapping
+from ..geometry.polygons import Polygons
+from ..plant.graph import Plant
+from ..plant.stand_ins import checked_mesh
+from .derivation.grammar import STAGES, grammar_of
+from .derivation.module_graph import Graph, NotWorthFoldingError
+from .derivation.rewriter import Rewriter
+from .derivation.steps import deriving, folding
+from .derivation.strings import String, text_of
+from .options import Options, checked_constants
+from .parser.model import Source, as_file, check_constants, load_model
+from .parser.sources import File, warn
+from .symbols import beginnings_of
+from .syntax import HOMOMORPHISM
+from .turtle.instances import drawing_shared
+from .turtle.interpreter import Drawer
+from .turtle.to_plant import plant_of
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model, and everything else that a run depends on. A lenient job may set constants that are gone."""
+
+    model: Source
+    view: Source | None = None
+    colours: PathLike | None = None
+    options: Options = field(default_factory=Options)
+    constants: Mapping[str, float] = field(default_factory=dict)
+    objects: Mapping[str, Polygons | PathLike] = field(default_factory=dict)
+    is_lenient: bool = False
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """The strings before and after the homomorphism, as cpfg writes them, and what the model printed."""
+
+    derived: str
+    drawn: str
+    printed: str
+
+
+def _sources(job: Job) -> dict[str, dict[str, object]]:
+    """What finds the model and its companions again: a preset's name, a whole path, or a name and the text itself."""
+    kept: dict[str, dict[str, object]] = {"paths": {}, "texts": {}}
+    for key, source in (("model", job.model), ("view", job.view), ("colours", job.colours)):
+        file = None if source is None else as_file(source, key)
+        if isinstance(file, File):
+            kept["texts"][key] = [file.name, file.text]
+        elif file is not None:
+            kept["paths"][key] = file.stem if file in lsystem_files().values() else os.path.abspath(file)
+    return kept
+
+
+class Run:
+    """One run of a model. `modules` is the length of the derived string."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self._constants = job, checked_constants(job.constants)
+        self.model = load_model(
+            job.model, job.view, None if job.colours is None else Path(job.colours), self._constants
+        )
+        if job.options.widths != "auto":
+            self.model.view.in_pixels = job.options.widths == "pixels"
+        if not job.is_lenient:
+            check_constants(self.model, self._constants)
+        objects = self._objects = {
+            symbol: checked_mesh(mesh, f"the object for {symbol}") for symbol, mesh in job.objects.items()
+        }
+        self._grammar = grammar_of(self.model, job.options.seed is not None, objects)
+        self._drawer = Drawer(self.model, self._grammar, objects)
+        self._rewriter, self.modules = Rewriter(self.model, self._grammar, job.options.seed), 0.0
+        self._graph: Graph | None = None
+        self._derived: String | None = None
+        self._drawn: dict[bool, String] = {}
+
+    def spare(self, outputs: Sequence[Path]) -> None:
+        """Refuse an output that would replace one of the model's files."""
+        spare([self.model.systems[0].place.file, *self.model.companions.values()], outputs)
+
+    def _restart(self) -> Rewriter:
+        self._rewriter = Rewriter(self.model, self._grammar, self.job.options.seed)
+        return self._rewriter
+
+    def deriving(self) -> Work[String]:
+        """The derived string."""
+        if self._derived is None:
+            walk = self._drawer.draw
+            self._derived = yield from deriving(
+                self._restart(), self.job.options.steps, lambda each: walk(each, draws=False)
+            )
+        return self._derived
+
+    def _rewrites_letters(self) -> bool:
+        """Whether a rule of the homomorphism is for a module that is also a later letter of a symbol such as `@Gs`."""
+        if not self._rewriter.has_rules(HOMOMORPHISM):
+            return False
+        book = self._grammar.book
+        later = book.template_kinds[beginnings_of(book.template_kinds, book.spelling) > 0]
+        return bool((book.first_rule[HOMOMORPHISM::STAGES][:, np.unique(later)] >= 0).any())
+
+    def _drawn_string(self, derived: String, spares: bool) -> String:
+        spares = spares and self._rewrites_letters()
+        if spares not in self._drawn:
+            self._drawn[spares] = self._rewriter.drawn(derived, spares)
+        return self._drawn[spares]
+
+    def growing(self) -> Work[None]:
+        """Derive the model, with equal modules derived once if that is wanted and possible."""
+        if self.job.options.share and self._grammar.is_context_free and not self._rewrites_letters():
+            with contextlib.suppress(NotWorthFoldingError):
+                self._graph, self.modules = yield from folding(self._restart(), self.job.options.steps)
+                return
+        self.modules = len((yield from self.deriving()).kinds)
+
+    def _drawing(self) -> Work[tuple[Array, Array]]:
+        if self._graph is not None:
+            with contextlib.suppress(NotWorthFoldingError):
+                return (yield from drawing_shared(self._graph, self._grammar.alphabet, self._drawer))
+        derived = yield from self.deriving()
+        yield "Drawing"
+        self._drawer.clear()
+        return self._drawer.draw(self._drawn_string(derived, True)), np.array([self._rewriter.step], np.int64)
+
+    def planting(self) -> Work[Plant]:
+        """The plant, once it is `growing` no more. What the model printed goes to standard error."""
+        ends, ages = yield from self._drawing()
+        yield "Assembling the plant"
+        print(self._rewriter.report(), end="", file=sys.stderr)
+        self._drawer.report()
+        plant = plant_of(self._drawer, ends, ages, self.job.options.scale * self.model.view.metres)
+        if not len(plant.internodes.parent) + len(plant.organs.kind):
+            warn(self.model.systems[0].place.file, f"nothing is drawn after {self._rewriter.step} steps")
+        recipe = {
+            **_sources(self.job),
+            "options": to_mapping(self.job.options),
+            "changed": self._constants,
+            "objects": [[symbol, dataclasses.asdict(mesh)] for symbol, mesh in self._objects.items()],
+            "constants": list(self.model.constants.items()),
+            "length": self.model.systems[0].length,
+            "steps": self._rewriter.step,
+        }
+        return dataclasses.replace(plant, recipe={"lsystem": recipe})
+
+    def spelling(self, is_drawn: bool) -> Work[str]:
+        """The text of the string before or after the homomorphism."""
+        derived = yield from self.deriving()
+        yield "Writing the string"
+        return text_of(self._drawn_string(derived, False) if is_drawn else derived, self._grammar.alphabet)
+
+    def derivation(self) -> Work[Derivation]:
+        """Both texts."""
+        derived, drawn = (yield from self.spelling(False)), (yield from self.spelling(True))
+        self._drawer.report()
+        return Derivation(derived, drawn, self._rewriter.report())
+
+
+def running(job: Job) -> Work[Plant]:
+    """`lsystem`, stage by stage."""
+    yield "Reading the model"
+    run = Run(job)
+    yield from run.growing()
+    return (yield from run.planting())
+
+
+def lsystem(
+    model: PathLike,
+    view: PathLike | None = None,
+    steps: int | None = None,
+    *,
+    seed: int | None = None,
+    constants: Mapping[str, float] | None = None,
+    objects: Mapping[str, Polygons | PathLike] | None = None,
+    colours: PathLike | None = None,
+    scale: float = 1.0,
+    widths: str = "auto",
+    share: bool = True,
+    progress: Progress | None = None,
+) -> Plant:
+    """Run a model of cpfg or L-Py, or draw a string that cpfg saved.
+
+    `model` is a preset's name, a path, or the text itself if that has a line break; so is `view`. `constants` replace
+    numbers that the model defines, and `objects` are meshes or mesh files to draw for symbols.
+    """
+    job = Job(model, view, colours, Options(steps, seed, scale, widths, share), constants or {}, objects or {})
+    return finish(running(job), progress)
+
+
+def derive(
+    model: PathLike,
+    view: PathLike | None = None,
+    steps: int | None = None,
+    *,
+    seed: int | None = None,
+    constants: Mapping[str, float] | None = None,
+    progress: Progress | None = None,
+) -> Derivation:
+    """The strings of a model, without a plant."""
+    return finish(Run(Job(model, view, None, Options(steps, seed), constants or {})).derivation(), progress)

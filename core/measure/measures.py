@@ -1,0 +1,198 @@
+"""All the measures of one plant or mesh."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..automaton.request import Request
+from ..automaton.species_file import parse_species
+from ..base.arrays import Array
+from ..base.errors import PhytomerError, brief
+from ..base.progress import Progress, Stage, Work, finish
+from ..base.settings import from_mapping
+from ..geometry.convex_hull import convex_hull, hull_faces
+from ..geometry.polygons import Polygons
+from ..geometry.triangles import open_edges
+from ..grow import growing
+from ..physiology.environment import Environment
+from ..plant.columns import LEAF
+from ..plant.extent import BREAST_HEIGHT
+from ..plant.graph import Plant
+from ..plant.parts import has_leaves, part_of
+from ..plant.summary import summarize
+from ..voxel.camera import toward
+from .bodies import Body, body_of, together
+from .box_count import box_counts, occupying
+from .light import Interception, hemisphere, lighting
+from .options import Measuring
+from .rays import target_of
+from .totals import by_height, by_order
+
+Columns = Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measures:
+    """`figures` are single values, `tables` are sets of columns, and `hemisphere` is rows of sRGB bytes."""
+
+    name: str
+    figures: Mapping[str, Any]
+    tables: Mapping[str, Columns]
+    hemisphere: Array
+
+    def as_dict(self) -> dict[str, Any]:
+        """As the JSON has it."""
+        tables = {name: {key: column.tolist() for key, column in table.items()} for name, table in self.tables.items()}
+        return {"name": self.name, **self.figures, **tables}
+
+
+def _hull_of(body: Body) -> Polygons | None:
+    return convex_hull(body.corners) if body.area and hull_faces(body.corners) is not None else None
+
+
+def _crown(hull: Polygons | None, body: Body) -> dict[str, float]:
+    low, high = (body.corners.min(axis=0), body.corners.max(axis=0)) if body.area else np.zeros((2, 3))
+    figures = {"crown_volume_m3": hull.volume if hull else 0.0, "crown_surface_m2": hull.area if hull else 0.0}
+    return figures | {"crown_width_m": float((high - low)[:2].mean()), "crown_base_m": float(low[2] + body.origin[2])}
+
+
+def _of_plant(plant: Plant, whole: Body, leaves: Body) -> tuple[dict[str, Any], dict[str, Columns]]:
+    summary, (orders, centre) = summarize(plant), by_order(plant)
+    figures = dataclasses.asdict(summary) | {"wood_surface_m2": float(orders["wood_surface_m2"].sum())}
+    figures |= {
+        "surface_m2": figures["wood_surface_m2"] + summary.leaf_area_m2 or whole.area,
+        "volume_m3": summary.wood_volume_m3,
+    }
+    middle = (leaves.sampled(100_000)[0].mean(axis=0) + leaves.origin).tolist()
+    figures |= {
+        "centre_m": middle if centre is None else centre.tolist(),
+        **({"leaf_centre_m": middle} if summary.leaves else {}),
+    }
+    return figures, {"by_order": orders, "by_height": by_height(plant, float(np.ptp(whole.corners[:, 2])))}
+
+
+def _of_mesh(mesh: Polygons, body: Body) -> tuple[dict[str, Any], dict[str, Columns]]:
+    triangles = body.pieces[0].astype(np.float64)
+    areas, is_closed = (
+        np.linalg.norm(np.cross(*np.moveaxis(np.diff(triangles, axis=1), 1, 0)), axis=1) / 2,
+        not open_edges(triangles),
+    )
+    volumes = np.linalg.det(triangles - body.corners[0]) / 6 * is_closed
+    centre = np.average(triangles.mean(axis=1), 0, areas)
+    if has_volume := abs(volumes.sum()) > 1e-9 * body.area**1.5:
+        centre = np.average((triangles.sum(axis=1) + body.corners[0]) / 4, 0, volumes)
+    points, count = body.sampled(200_000)[0], 20
+    shares, levels = np.histogram(points[:, 2] + body.origin[2], count)
+    figures = {
+        "surface_m2": body.area,
+        "volume_m3": float(abs(volumes.sum())) * bool(has_volume),
+        "is_closed": is_closed,
+    }
+    figures |= {"centre_m": (centre + body.origin).tolist(), "height_m": float(np.ptp(mesh.points[:, 2]))}
+    return figures, {"by_height": {"z_m": levels[:-1], "surface_m2": shares / len(points) * body.area}}
+
+
+def _over_age(plant: Plant | Polygons, ages: tuple[float, ...]) -> Work[Columns]:
+    if not isinstance(plant, Plant) or "species" not in plant.recipe:
+        raise PhytomerError("only a plant that was grown from a species can be measured at other ages")
+    recipe, rows = dict(plant.recipe), []
+    species, site = parse_species(recipe.pop("species"), plant.name), recipe.pop("environment", None)
+    request, environment = (
+        from_mapping(Request, {key: recipe[key] for key in ("seed", "engine", "season")}),
+        None if site is None else from_mapping(Environment, site),
+    )
+    for done, age in enumerate(sorted(set(map(int, ages)))):
+        yield Stage("Measuring other ages", done / len(ages))
+        grown = finish(growing(species, dataclasses.replace(request, age=age), environment))
+        crown, summary = body_of(part_of(grown, "crown")), summarize(grown)
+        sizes = {key: getattr(summary, key) for key in ("height_m", "wood_volume_m3", "leaf_area_m2")}
+        rows.append(
+            {
+                "age": age,
+                **sizes,
+                "wood_surface_m2": by_order(grown)[0]["wood_surface_m2"].sum(),
+                **_crown(_hull_of(crown), crown),
+            }
+        )
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def _usual_eye(whole: Body) -> Array:
+    """At breast height or on the ground, between the middle of the crown and its southern edge."""
+    low, high = whole.corners.min(axis=0), whole.corners.max(axis=0)
+    size = high - low
+    return np.asarray(
+        low + size * (0.5, 0.3, 0) + (0, 0, BREAST_HEIGHT if size[2] > 5 * BREAST_HEIGHT else -0.01 * size.max())
+    )
+
+
+def measuring(source: Plant | Polygons, asked: Measuring, name: str = "") -> Work[Measures]:
+    """`measure`, stage by stage."""
+    yield "Meshing"
+    name, whole = name or getattr(source, "name", "Mesh"), body_of(source)
+    if not whole.area:
+        raise PhytomerError(f"{name} has no surface to measure")
+    leaves, crown, others, smallest = whole, whole, list[Body](), 0.0
+    if isinstance(source, Plant):
+        crown, others = body_of(part_of(source, "crown")), [body_of(each) for each in source.neighbours]
+        if has_leaves(source) and crown.area:
+            leaves, smallest = crown, float(np.median(source.organs.length[source.organs.kind == LEAF]))
+    yield "Adding up"
+    figures, tables = _of_plant(source, whole, leaves) if isinstance(source, Plant) else _of_mesh(source, whole)
+    figures |= _crown(hull := _hull_of(crown), crown)
+    figures["box_dimension"], tables["boxes"] = box_counts(*(yield from occupying(leaves)), smallest)
+    figures["lacunarity"] = float(
+        np.exp(np.log(tables["boxes"]["lacunarity"][tables["boxes"]["in_regression"]]).mean())
+    )
+    interception = Interception(leaves, hull if leaves is crown else _hull_of(leaves), asked.beams)
+    x, y, z, star, turbid = (yield from interception.over_the_sky()).T
+    tables["sky"] = {
+        "azimuth": np.degrees(np.arctan2(x, y)) % 360,
+        "elevation": np.degrees(np.arcsin(z)),
+        "star": star,
+        "star_turbid": turbid,
+    }
+    figures |= {"star": float(star.mean()), "star_turbid": float(turbid.mean())}
+    figures["star_one_way"], figures["star_one_way_turbid"] = interception.toward(
+        toward(asked.azimuth, asked.elevation)
+    )
+    yield "Looking up"
+    eye = np.subtract(asked.eye, whole.origin) if asked.eye else _usual_eye(whole)
+    picture, figures["canopy_openness"], figures["open_sky"] = hemisphere(target_of(together([whole, *others])), eye)
+    figures["eye_m"] = (eye + whole.origin).tolist()
+    if asked.ages:
+        tables["over_age"] = yield from _over_age(source, asked.ages)
+    return Measures(
+        name,
+        figures | (source.recipe.get("mtg", {}).get("figures", {}) if isinstance(source, Plant) else {}),
+        tables,
+        picture,
+    )
+
+
+def measure(
+    source: Plant | Polygons,
+    *,
+    azimuth: float = Measuring.azimuth,
+    elevation: float = Measuring.elevation,
+    beams: int = Measuring.beams,
+    eye: ArrayLike = (),
+    ages: ArrayLike = (),
+    progress: Progress | None = None,
+) -> Measures:
+    """The sizes, crown, fractal dimension and light interception of a plant or a mesh."""
+    if not isinstance(source, Plant | Polygons):
+        raise PhytomerError(f"a Plant or a mesh can be measured, and not {brief(source)}")
+    return finish(measuring(source, Measuring(azimuth, elevation, beams, eye, ages)), progress)  # type: ignore[arg-type]
+
+
+def leaf_light(plant: Plant, *, progress: Progress | None = None) -> tuple[Plant, dict[str, Array]]:
+    """The plant with its leaves coloured by their light, and a row for each leaf.
+
+    The light is what both faces get from an overcast sky, as a share of what open, level ground gets.
+    """
+    return finish(lighting(plant), progress)

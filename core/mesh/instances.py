@@ -1,0 +1,62 @@
+"""Which substructures get a mesh of their own, and where the instances of those meshes go.
+
+A mesh for every substructure would mean hundreds of thousands of instances, and one mesh for the plant millions of
+vertices. So each substructure is either instanced or baked into those that bear it, whichever costs less.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..base.arrays import Array, arange, rows_of
+from ..base.compiled import kernel
+from ..plant.graph import Plant
+from ..plant.sums import contents, occurrences
+
+# Costs in Blender, in vertices: to make, evaluate and free a mesh with its object and collection; to draw an instance.
+_MESH_COST = 3500.0
+_INSTANCE_COST = 12.0
+_ROUNDS = 3
+
+
+@kernel
+def _choose(offsets: Array, children: Array, vertices: Array, uses: Array, copies: Array, shared: Array) -> None:
+    for node in range(len(shared)):
+        shared[node] = (copies[node] - 1) * vertices[node] > _MESH_COST + _INSTANCE_COST * uses[node]
+        for placement in range(offsets[node], offsets[node + 1]):
+            copies[children[placement]] += 1.0 if shared[node] else copies[node]
+
+
+def choose_shared(plant: Plant, own_vertices: Array) -> Array:
+    """Marks the substructures to instance. What one costs to bake depends on the choice for those it bears."""
+    shared, uses = np.zeros(plant.size, np.bool_), occurrences(plant)
+    for _ in range(_ROUNDS):
+        copies = np.zeros(plant.size)
+        copies[0] = 1
+        vertices = contents(plant, own_vertices, shared)
+        _choose(plant.placement_offsets, plant.placements.substructure, vertices, uses, copies, shared)
+    return shared
+
+
+def nesting(plant: Plant) -> Iterator[tuple[Array, Array]]:
+    """Depth by depth: the row of each placement, and the place in the depth before of the one that holds it."""
+    nodes = np.zeros(1, np.int32)
+    while len(nodes):
+        rows = rows_of(plant.placement_offsets, nodes)
+        yield rows, np.repeat(arange(len(nodes)), np.diff(plant.placement_offsets)[nodes])
+        nodes = plant.placements.substructure[rows]
+
+
+def instances_of(plant: Plant) -> tuple[Array, Array]:
+    """The substructure and the 4 x 4 matrix of every placement, however deep, in the frame of the whole.
+
+    Blender drops collection instances that nest more than seven deep, so they are all brought to one level.
+    """
+    placements = plant.placements
+    local = np.zeros((len(placements.order), 4, 4))
+    local[:, :3, :3], local[:, :3, 3], local[:, 3, 3] = placements.rotation, placements.position, 1
+    nodes, matrices = [], [np.eye(4)[None]]
+    for rows, holders in nesting(plant):
+        matrices.append(matrices[-1][holders] @ local[rows])
+        nodes.append(placements.substructure[rows])
+    return np.concatenate(nodes), np.concatenate(matrices[1:])

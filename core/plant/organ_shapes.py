@@ -1,0 +1,91 @@
+"""Fruits, cones, flowers and the stubs of branches, each of unit size, along Z."""
+
+import dataclasses
+import functools
+
+import numpy as np
+
+from ..base.arrays import arange
+from ..geometry.polygons import Polygons, group, polygons
+from ..geometry.splines import nurbs_curve
+from ..geometry.sweeps import revolution
+from .leaf_shapes import blade
+from .look import Flower, Fruit
+
+GOLDEN_ANGLE = 180 * (3 - 5**0.5)
+
+# From stalk to tip: (share of the half width, distance along).
+_PROFILES = {
+    "ellipsoid": ((0, 0), (0.8, 0.16), (1, 0.5), (0.72, 0.84), (0, 1)),
+    "apple": ((0, 0.14), (0.45, 0), (1, 0.25), (0.95, 0.7), (0.42, 1), (0, 0.92)),
+    "acorn": ((0, 0), (1, 0.14), (1, 0.36), (0.86, 0.37), (0.76, 0.82), (0, 1)),
+    "cone": ((0, 0), (0.8, 0.2), (0.7, 0.55), (0, 0.97)),
+}
+_SCALES = 26
+_CENTRE = 0.05  # the V of a flower's centre; petals run from there to 1
+
+
+def _scales(detail: int) -> list[Polygons]:
+    """The scales of a cone, in a spiral of the golden angle."""
+    scale = polygons(
+        [(0, 0, 0), (0.42, 0.8, 0.1), (0, 1, 0.22), (-0.42, 0.8, 0.1)], [[0, 1, 2, 3]], [(0.5, 0), *[(0.5, 1)] * 3]
+    )
+    shares = np.linspace(0.04, 0.82, _SCALES * detail)
+    widths = np.interp(shares, (0, 0.22, 0.55, 0.85), (0.7, 1, 0.85, 0.35))
+    sized = (scale.scaled((width / detail**0.5, width, 1 / detail**0.5)) for width in widths)
+    return [each.turned((0, 0, 1), k * GOLDEN_ANGLE).moved((0, 0, shares[k])) for k, each in enumerate(sized)]
+
+
+@functools.lru_cache(maxsize=64)
+def fruit_of(fruit: Fruit) -> Polygons:
+    """The fruit that a `[fruit]` table describes."""
+    profile = np.array(_PROFILES[fruit.form])
+    if fruit.detail > 1:
+        profile = nurbs_curve(profile, 2).sampled(len(profile) * fruit.detail).round(12)
+        profile[:, 0] *= np.array(_PROFILES[fruit.form])[:, 0].max() / profile[:, 0].max()
+    body = group([revolution(profile, 1 + 5 * fruit.detail), *(_scales(fruit.detail) if fruit.form == "cone" else ())])
+    return body.scaled((fruit.width / 2, fruit.width / 2, 1))
+
+
+def fruit_volume(fruit: Fruit) -> float:
+    """For its mass, a fruit of unit length counts as an ellipsoid."""
+    return float(np.pi * fruit.width**2 / 6)
+
+
+def _at_v(mesh: Polygons, low: float, high: float) -> Polygons:
+    return dataclasses.replace(mesh, uv=mesh.uv * (1, high - low) + (0, low))
+
+
+@functools.lru_cache(maxsize=64)
+def flower_of(flower: Flower) -> Polygons:
+    """Petals around a centre, one unit across when flat. A cluster is a dome of such flowers."""
+    radius = flower.centre / 2
+    petal = _at_v(blade("elliptic", flower.petal_width, 12, flower.curl, flower.detail), _CENTRE, 1).scaled(
+        0.5 - 0.85 * radius
+    )
+    # The upper face of a blade is toward Y, and must come to look along the flower's axis.
+    leaning = (
+        petal.turned((1, 0, 0), 90 - flower.cup - 9 * (number % 2)).moved((0, -0.85 * radius, 0))
+        for number in range(flower.petals)
+    )
+    petals = [each.turned((0, 0, 1), number * 360 / flower.petals) for number, each in enumerate(leaning)]
+    dome = revolution(radius * np.array([(0, -0.5), (1, 0), (0.8, 0.2), (0, 0.25)]), 5 * flower.detail**2)
+    one = group([*petals, _at_v(dome, 0, _CENTRE / 2)]).moved((0, 0, 0.5 * radius + 0.75 * (flower.cluster > 1)))
+    tilts = 75 * np.sqrt(arange(flower.cluster) / max(1, flower.cluster - 1))
+    return group(one.turned((1, 0, 0), tilt).turned((0, 0, 1), k * GOLDEN_ANGLE) for k, tilt in enumerate(tilts))
+
+
+@functools.lru_cache(maxsize=64)
+def stub_of(width: float) -> Polygons:
+    """A collar and a short, broken length of wood. Its foot is sunk in its bearer."""
+    stub = revolution(
+        np.array([(0, -0.3), (2, -0.3), (1.2, 0.12), (0.95, 0.4), (0.8, 0.9), (0, 0.88)]) * (width / 2, 1), 6
+    )
+    x, y, z = stub.points.T
+    broken = np.column_stack(
+        [x + 0.12 * np.maximum(z, 0) ** 2, y, z + (z > 0.8) * 0.1 * np.sin(7 * np.arctan2(y, x) + 2 * x / width)]
+    )
+    girth = 2 * np.pi * np.hypot(x, y)[stub.corners]
+    return dataclasses.replace(
+        stub, points=broken, uv=np.column_stack([(stub.uv[:, 0] - 0.5) * girth, z[stub.corners]])
+    )

@@ -1,0 +1,168 @@
+"""From a cloud to plants, with what is known of how well they fit."""
+
+import dataclasses
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array
+from ..base.errors import PhytomerError, PhytomerWarning
+from ..base.progress import Progress, Stage, Work, finish
+from ..plant.graph import Plant, flat_plant
+from ..readers.clouds.cloud_file import checked_points, reading
+from .distances import nearest_bark
+from .internodes import grounded, internodes_of, simplified, with_whole_axes
+from .options import Reading
+from .prepared_cloud import Prepared, preparing, refuse_few
+from .report import doubts_of, report_of
+from .skeleton import roots_of, some_nodes
+from .slices import sliced
+from .tree_fit import Fitted, fitting
+
+STRAY, GROUND, WOOD, FOLIAGE = range(4)
+
+_SMALLEST, _TALLEST = 0.01, 130.0
+_FAR = 1000.0
+
+CloudLike = str | os.PathLike[str] | ArrayLike
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reconstruction:
+    """The largest tree, with any others as its neighbours, and what became of each point.
+
+    `kind` is 0 for a stray or undergrowth, 1 for ground, 2 for wood and 3 for foliage. `tree` counts from 1, and is 0
+    for none. `distance` is from that tree's bark, in metres, or not a number.
+    """
+
+    plant: Plant
+    points: Array
+    kind: Array
+    tree: Array
+    distance: Array
+
+
+def _height(points: Array) -> float:
+    """About that of a cloud, whatever its strays. A size that no plant has is refused."""
+    low, high = np.percentile(points[:: 1 + len(points) // 20_000], (0.2, 99.8), axis=0)
+    height, width = high[2] - low[2], max(high[:2] - low[:2])
+    if height < _SMALLEST and width > 50 * height:
+        raise PhytomerError("it is flat, and so no tree; its height must be along Z")
+    # A wide cloud may be a forest on a mountain.
+    if not _SMALLEST <= height <= _TALLEST + 0.3 * width * (len(points) > 10 * width**2):
+        likely = "mm" if height > 3000 else "cm or mm" if height > _TALLEST else "m"
+        raise PhytomerError(f"it is {height:,.4g} m tall, which no plant is; give its unit, as in --units {likely}")
+    return float(height)
+
+
+def _one_tree(cloud: Prepared, fitted: Fitted, root: int, rows: Array, method: str) -> tuple[Plant, Array, Array]:
+    """A plant in the frame of the cloud, the distance of each of its points, and which of those are wood."""
+    is_own, points = roots_of(fitted.nodes) == root, cloud.tree.points[rows]
+    nodes, is_measured = with_whole_axes(some_nodes(fitted.nodes, is_own)), fitted.is_measured[is_own]
+    if len(nodes.parent) < 3:
+        raise PhytomerError("no stem can be followed in it; is it a tree, with Z up?")
+    floor = float(cloud.floor[rows[np.argmin(np.linalg.norm(points - nodes.centre[0], axis=1))]])
+    nodes, is_measured = simplified(grounded(nodes, floor), is_measured, cloud.noise)
+    wood = internodes_of(nodes)
+    nearest, gaps = nearest_bark(points, wood.start, wood.end, wood.start_radius, wood.end_radius)
+    is_wood = gaps < 3 * cloud.noise + 0.4 * cloud.spacing[rows] + 0.25 * wood.end_radius[nearest]
+    if method == "slices":
+        marked = np.zeros(len(cloud.spacing), np.bool_)
+        marked[rows[is_wood]] = True
+        nodes = sliced(cloud.tree.points, cloud.neighbours, marked, cloud.usual_spacing)
+        if len(nodes.parent) < 3:
+            raise PhytomerError("its layers have no contours that join up; use the default method")
+        wood, is_measured = internodes_of(grounded(with_whole_axes(nodes), floor)), nodes.is_round
+        nearest, gaps = nearest_bark(points, wood.start, wood.end, wood.start_radius, wood.end_radius)
+    counts = np.bincount(nearest[is_wood], minlength=len(wood.parent))
+    distance = np.bincount(nearest[is_wood], gaps[is_wood], len(counts)) / np.maximum(counts, 1)
+    survey = {"measured": is_measured[1:], "distance": distance, "points": counts}
+    return dataclasses.replace(flat_plant(wood), survey=survey), gaps, is_wood
+
+
+def _in_own_frame(plant: Plant, origin: Array, is_in_plot: bool) -> Plant:
+    """A tree of a plot, or one that is far from zero, stands at an origin of its own."""
+    wood = plant.internodes
+    own = origin + wood.start[0] if is_in_plot or np.abs(origin).max() > _FAR else np.zeros(3)
+    moved = wood._replace(start=wood.start + (origin - own), end=wood.end + (origin - own))
+    return dataclasses.replace(plant, internodes=moved, origin=tuple(own.tolist()))
+
+
+def reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruction]:
+    """`reconstruct`, stage by stage, for points in metres. Messages start with `name`."""
+    try:
+        return (yield from _reconstructing(points, asked, name))
+    except PhytomerError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def _reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruction]:
+    refuse_few(len(points))
+    origin = np.rint(np.median(points[:: 1 + len(points) // 1000], axis=0))
+    cloud = yield from preparing(points - origin, _height(points))
+    fitted = yield from fitting(cloud)
+    kind, tree = cloud.is_ground.astype(np.uint8) * GROUND, np.zeros(len(fitted.root), np.int32)
+    distance, order = np.full(len(tree), np.nan, np.float32), np.argsort(fitted.root, kind="stable")
+    roots, firsts, sizes = np.unique(fitted.root[order], return_index=True, return_counts=True)
+    plants: list[Plant] = []
+    problems, doubted = [], dict[str, list[str]]()
+    for done, each in enumerate(ranked := [k for k in np.argsort(-sizes, kind="stable") if roots[k] >= 0]):
+        yield Stage("Measuring", done / len(ranked))
+        rows = order[firsts[each] : firsts[each] + sizes[each]]
+        try:
+            plant, gaps, is_wood = _one_tree(cloud, fitted, roots[each], rows, asked.method)
+            report = report_of(plant, cloud, rows, gaps, is_wood) | {"method": asked.method}
+            report["warnings"] = doubts_of(plant, report, cloud, rows, asked.units == "auto")
+            if plants and not report["stem_is_measured"]:
+                raise PhytomerError("its stem is not measured")
+        except PhytomerError as error:
+            problems.append(error)
+            continue
+        plants.append(dataclasses.replace(plant, recipe={"scan": report}))
+        kind[rows], tree[rows], distance[rows] = np.where(is_wood, WOOD, FOLIAGE), len(plants), gaps
+        for doubt in report["warnings"]:
+            doubted.setdefault(doubt, []).append(str(len(plants)))
+    if not plants:
+        raise problems[0] if problems else PhytomerError("no stem can be followed in it; is it a tree, with Z up?")
+    notes = [f"tree {', '.join(trees)}: " * (len(plants) > 1) + doubt for doubt, trees in doubted.items()]
+    if left_out := len(problems) + fitted.doubtful:
+        notes.append(f"{left_out} more stems are too poorly scanned to follow, and are left out")
+    for note in notes:
+        warnings.warn(f"{name}: {note}", PhytomerWarning, stacklevel=2)
+    first, *others = (
+        dataclasses.replace(
+            _in_own_frame(each, origin, len(plants) > 1), name=Path(name).stem + f" {k}" * (len(plants) > 1)
+        )
+        for k, each in enumerate(plants, 1)
+    )
+    whole = dataclasses.replace(first, neighbours=tuple(others))
+    return Reconstruction(whole, points, kind[cloud.row_of], tree[cloud.row_of], distance[cloud.row_of])
+
+
+def scanning(cloud: Any, asked: Reading) -> Work[Reconstruction]:
+    """The same for a file or an array."""
+    if isinstance(cloud, str | os.PathLike):
+        return (yield from reconstructing((yield from reading(Path(cloud), asked.units)), asked, os.fspath(cloud)))
+    return (yield from reconstructing(checked_points(cloud, asked.units, "Scan"), asked, "Scan"))
+
+
+def reconstruct(
+    cloud: CloudLike, method: str = "axes", units: str = "auto", *, progress: Progress | None = None
+) -> Reconstruction:
+    """The trees in a point cloud, which is a file or an array of shape (n, 3), and what each point is."""
+    return finish(scanning(cloud, Reading(method, units)), progress)
+
+
+def scan(cloud: CloudLike, method: str = "axes", units: str = "auto", *, progress: Progress | None = None) -> Plant:
+    """The largest tree in a point cloud, with any others as its neighbours. `recipe["scan"]` is its report."""
+    return reconstruct(cloud, method, units, progress=progress).plant
+
+
+def load_cloud(path: str | os.PathLike[str], units: str = "auto") -> Array:
+    """The points of a file in metres, as an array of shape (n, 3) in double precision."""
+    return finish(reading(Path(path), Reading(units=units).units))

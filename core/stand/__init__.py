@@ -1,1 +1,0 @@
-"""Stands of trees that compete for room."""

@@ -1,1 +1,0 @@
-"""The ground as a field of heights."""
