@@ -8,8 +8,9 @@ from mathutils.bvhtree import BVHTree
 from timing import median_seconds, row
 
 import phytomer
-from phytomer.core.measure.bodies import body_of
-from phytomer.core.measure.rays import cast, target_of
+from phytomer.core.geometry.bvh import instanced_bvh_of
+from phytomer.core.geometry.ray_casting import cast
+from phytomer.core.measure.surface import surface_of
 
 RAYS, PEER_RAYS = 1_000_000, 100_000
 
@@ -25,19 +26,19 @@ if __name__ == "__main__":
         header=True,
     )
     for name in ("apple", "birch", "oak"):
-        body, random = body_of(phytomer.grow(name)), np.random.default_rng(0)
+        surface, random = surface_of(phytomer.grow(name)), np.random.default_rng(0)
         start = time.perf_counter()
-        target = target_of(body)
-        built, (low, high) = time.perf_counter() - start, (body.corners.min(axis=0), body.corners.max(axis=0))
+        bvh = instanced_bvh_of(surface)
+        built, (low, high) = time.perf_counter() - start, (surface.corners.min(axis=0), surface.corners.max(axis=0))
         # From every side, through the box around the tree, to the nearest hit.
         ways = random.normal(size=(RAYS, 3))
         ways /= np.linalg.norm(ways, axis=1, keepdims=True)
         starts = random.uniform(low, high, (RAYS, 3)) - ways * np.linalg.norm(high - low)
-        ours = RAYS / median_seconds(lambda target=target, starts=starts, ways=ways: cast(target, starts, ways), 3)
+        ours = RAYS / median_seconds(lambda bvh=bvh, starts=starts, ways=ways: cast(bvh, starts, ways), 3)
         points = np.vstack(
             [
-                body.pieces[k].reshape(-1, 3) @ each[:, :3].T + each[:, 3]
-                for k, each in zip(body.piece, body.matrices, strict=True)
+                surface.pieces[k].reshape(-1, 3) @ each[:, :3].T + each[:, 3]
+                for k, each in zip(surface.piece, surface.matrices, strict=True)
             ]
         )
         given, rays = (
@@ -49,7 +50,7 @@ if __name__ == "__main__":
         middle = time.perf_counter()
         hits = list(map(tree.ray_cast, *rays))
         theirs, found = PEER_RAYS / (time.perf_counter() - middle), np.array([hit[3] or np.inf for hit in hits])
-        assert np.isclose(found, cast(target, starts[:PEER_RAYS], ways[:PEER_RAYS]), atol=1e-3).mean() > 0.995
+        assert np.isclose(found, cast(bvh, starts[:PEER_RAYS], ways[:PEER_RAYS]), atol=1e-3).mean() > 0.995
         row(
             f"`{name}`",
             f"{len(points) // 3:,}",

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array, cumsum, offsets_of
 from ..base.compiled import integer, kernel, real
 from ..base.threads import SHORTEST_RUN, in_parallel
-from ..geometry.kd_tree import DEEPEST, Tree, squared_distance, squared_gap, tree_of
+from ..geometry.kd_tree import DEEPEST, KDTree, kd_tree_of, squared_distance, squared_gap
 from ..geometry.vectors import vector_at
 
 _CELLS = 256
@@ -60,7 +60,7 @@ def cells_of(anchors: Array, box: Array) -> Cells:
 
 
 @kernel
-def _find_nearest(first: int, end: int, tree: Tree, points: Array, stacks: Array, found: Array) -> None:
+def _find_nearest(first: int, end: int, tree: KDTree, points: Array, stacks: Array, found: Array) -> None:
     stack, inner = stacks[first // SHORTEST_RUN], len(tree.runs) // 2
     for row in range(first, end):
         point = vector_at(points, row)
@@ -82,7 +82,7 @@ def _find_nearest(first: int, end: int, tree: Tree, points: Array, stacks: Array
 
 def nearest_of(centres: Array, points: Array) -> Array:
     """The centre that is nearest to each point."""
-    (tree, order), found = tree_of(centres, 8), np.empty(len(points), np.int64)
+    (tree, order), found = kd_tree_of(centres, 8), np.empty(len(points), np.int64)
     stacks = np.empty((len(points) // SHORTEST_RUN + 1, DEEPEST), np.int64)
     in_parallel(_find_nearest, len(points), tree, points, stacks, found)
     return np.asarray(order[found])

@@ -6,15 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, arange, cumsum
-from ..base.compiled import kernel
 from ..base.errors import PhytomerError
-from ..base.threads import in_parallel
+from ..geometry.bvh import bvh_of
 from ..geometry.polygons import Polygons, points_of
+from ..geometry.ray_casting import enclosed
 from ..geometry.splines import Curve
 from ..geometry.sweeps import checked_count, sheet
-from ..geometry.triangle_bvh import Surface, encloses, surface_of
 from ..geometry.triangles import open_edges
-from ..geometry.vectors import vector_at
 
 Profile = Curve | ArrayLike
 
@@ -178,17 +176,9 @@ def skinned_hull(
     )
 
 
-@kernel
-def _test(first: int, end: int, surface: Surface, points: Array, is_inside: Array) -> None:
-    for row in range(first, end):
-        is_inside[row] = encloses(surface, vector_at(points, row))
-
-
 def inside(hull: Polygons, points: ArrayLike) -> Array:
     """Whether each point is inside a closed mesh."""
     if edges := open_edges(triangles := hull.triangles):
         raise PhytomerError(f"the mesh has {edges:,} open edges, so it has no inside; close it")
     given = points_of(points if np.ndim(points) > 1 else [points], "points", 2, (3,), 0)  # type: ignore[arg-type]
-    is_inside = np.empty(len(given), np.bool_)
-    in_parallel(_test, len(given), surface_of(triangles), given, is_inside)
-    return is_inside.reshape(np.shape(points)[:-1])
+    return enclosed(bvh_of(triangles), given).reshape(np.shape(points)[:-1])

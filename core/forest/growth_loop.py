@@ -10,12 +10,13 @@ from ..base.arrays import Array, arange, offsets_of
 from ..base.errors import TooBigError
 from ..base.progress import Stage, Work, finish
 from ..base.settings import settings_of
+from ..geometry.bvh import EMPTY
 from ..geometry.terrain import Terrain
-from ..geometry.triangle_bvh import surface_of
 from ..physiology.environment import MOST_PLANTS, Conditions, Environment, Weather
 from ..physiology.environment_file import load_environment, weather_by_cycle
 from ..physiology.individual import MOST_ROWS, Individual, Seedling
-from ..physiology.light import Sky, light_at, sky_of
+from ..geometry.sky import Sky
+from ..physiology.light import light_at, sky_of
 from ..physiology.to_plant import harvest
 from ..plant.graph import Plant
 from ..plant.seasons import in_season
@@ -29,7 +30,6 @@ _CELLS_ACROSS = 26  # the largest plant, as in an environment
 _DRIEST = 0.1
 """The least share of the rain that a ridge keeps."""
 _USUAL_OPACITY = 0.5
-_NOTHING = surface_of(np.zeros((0, 3, 3)))
 
 
 def _weathers(landscape: Landscape, cycles: int) -> list[Weather]:
@@ -59,7 +59,7 @@ def _light(
     grid, corner, _ = finish(drawing(scene, voxel))
     casters = corner + (places_of(grid.bricks, len(grid.plant)) + 0.5) * voxel
     shadows = grid.values[:, LEAF_AREA] * opacity[grid.plant - 1]
-    light = light_at(sky, _NOTHING, np.concatenate(foliage), shadows, cell, casters)
+    light = light_at(sky, EMPTY, np.concatenate(foliage), shadows, cell, casters)
     tops = feet + np.outer(sizes + min(terrain.cell), (0, 0, 1))
     open_sky = (terrain.is_open(tops, sky.directions) * sky.shares).sum(axis=1)
     parts = np.split(light, offsets_of(np.array([len(each) for each in foliage]))[1:-1])
@@ -80,7 +80,7 @@ def growing_together(
     wetness = terrain.sample(terrain.wetness, *scene.sites.position.T[:2])
     gain, opacity = np.maximum(_DRIEST, 1 + landscape.drainage * wetness), np.full(count, _USUAL_OPACITY, float)
     opacity[list(seedlings)] = [each.species.response.opacity for each in seedlings.values()]
-    plants = {site: Individual(each, _NOTHING, _NOTHING, landscape.weather.ground) for site, each in seedlings.items()}
+    plants = {site: Individual(each, EMPTY, EMPTY, landscape.weather.ground) for site, each in seedlings.items()}
     sown, rows = np.zeros(count), 0
     sown[list(seedlings)] = [cycles - each.age for each in seedlings.values()]
     for done, weather in enumerate(weathers):

@@ -12,7 +12,7 @@ from ..base.arrays import Array, arange, cumsum
 from ..base.errors import PhytomerError, TooBigError
 from ..base.progress import Work
 from ..geometry.terrain import Terrain
-from ..measure.bodies import body_of
+from ..measure.surface import surface_of
 from ..plant.graph import Plant
 from ..plant.parts import part_of
 from ..plant.summary import summarize
@@ -66,7 +66,7 @@ def _hillside(asked: Stand, radius: Array) -> Terrain:
 def _sizes_of(plant: Plant) -> tuple[float, ...]:
     """Its height, crown radius, crown base and DBH, and the height of its crown's widest part."""
     summary, foot = summarize(plant), np.negative(plant.origin) if plant.recipe.get("species") is None else np.zeros(3)
-    crown = body_of(dataclasses.replace(part_of(plant, "crown"), turn=0.0))
+    crown = surface_of(dataclasses.replace(part_of(plant, "crown"), turn=0.0))
     if not crown.area:
         raise PhytomerError(f"{plant.name} has no crown to place")
     points = crown.sampled(4000)[0] - foot

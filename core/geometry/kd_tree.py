@@ -1,4 +1,8 @@
-"""A k-d tree, and searches in it."""
+"""A k-d tree, and searches in it.
+
+Each node splits its points at their median along the longest side of its box, so the tree is complete and needs no
+pointers. A search skips every node whose box is further away than what it has already found.
+"""
 
 import math
 from typing import NamedTuple
@@ -16,7 +20,7 @@ DEEPEST = 64
 """The room that a search needs for its stack."""
 
 
-class Tree(NamedTuple):
+class KDTree(NamedTuple):
     """Node `n` has the children `2n + 1` and `2n + 2`, the points in `runs[n]`, and a box of lows and highs."""
 
     points: Array
@@ -43,7 +47,7 @@ def _select(points: Array, order: Array, low: int, high: int, middle: int, axis:
 
 
 @kernel
-def _build(tree: Tree, order: Array, low_node: int, end_node: int) -> None:
+def _build(tree: KDTree, order: Array, low_node: int, end_node: int) -> None:
     """Box and split a run of nodes of one level."""
     for node in range(low_node, end_node):
         first, end, box = tree.runs[node, 0], tree.runs[node, 1], tree.boxes[node]
@@ -65,11 +69,11 @@ def _build(tree: Tree, order: Array, low_node: int, end_node: int) -> None:
             tree.runs[2 * node + 2, 0], tree.runs[2 * node + 2, 1] = middle, end
 
 
-def tree_of(points: Array, leaf: int = _LEAF) -> tuple[Tree, Array]:
+def kd_tree_of(points: Array, leaf: int = _LEAF) -> tuple[KDTree, Array]:
     """The tree, which holds the points in an order of its own, and the row that each came from."""
     nodes = (2 << (max(0, len(points) - 1) // leaf).bit_length()) - 1
     tree, order = (
-        Tree(np.array(points, np.float64, order="C"), np.empty((nodes, 2), np.int64), np.empty((nodes, 6))),
+        KDTree(np.array(points, np.float64, order="C"), np.empty((nodes, 2), np.int64), np.empty((nodes, 6))),
         arange(len(points)),
     )
     tree.runs[0] = 0, len(points)
@@ -105,7 +109,7 @@ def squared_distance(points: Array, row: int, point: Vector) -> float:
 
 
 @helper
-def within(tree: Tree, centre: Vector, radius: float, stack: Array, found: Array) -> int:
+def within(tree: KDTree, centre: Vector, radius: float, stack: Array, found: Array) -> int:
     """Fill `found` with the points in a ball, as far as it has room. Returns how many."""
     stack[0], depth, count, inner = 0, 1, 0, len(tree.runs) // 2
     while depth:
@@ -123,7 +127,7 @@ def within(tree: Tree, centre: Vector, radius: float, stack: Array, found: Array
 
 
 @inlined
-def _offer(tree: Tree, leaf: int, own: int, point: Vector, neighbours: Array, squares: Array) -> None:
+def _offer(tree: KDTree, leaf: int, own: int, point: Vector, neighbours: Array, squares: Array) -> None:
     last = len(squares) - 1
     for row in range(tree.runs[leaf, 0], tree.runs[leaf, 1]):
         square = squared_distance(tree.points, row, point)
@@ -136,7 +140,7 @@ def _offer(tree: Tree, leaf: int, own: int, point: Vector, neighbours: Array, sq
 
 
 @kernel
-def _find_neighbours(first: int, end: int, tree: Tree, stacks: Array, neighbours: Array, squares: Array) -> None:
+def _find_neighbours(first: int, end: int, tree: KDTree, stacks: Array, neighbours: Array, squares: Array) -> None:
     """Each point starts in its own leaf and climbs, so that it seldom has to look far."""
     inner = len(tree.runs) // 2
     for leaf in range(inner + first // _LEAF, inner + end // _LEAF):
@@ -164,7 +168,7 @@ def _find_neighbours(first: int, end: int, tree: Tree, stacks: Array, neighbours
                         )
 
 
-def nearest_neighbours(tree: Tree, count: int) -> tuple[Array, Array]:
+def nearest_neighbours(tree: KDTree, count: int) -> tuple[Array, Array]:
     """The nearest others of each point, nearest first, and how far they are. There must be more points than that."""
     neighbours, squares = (
         np.empty((len(tree.points), count), np.int32),
@@ -176,7 +180,7 @@ def nearest_neighbours(tree: Tree, count: int) -> tuple[Array, Array]:
 
 
 @kernel
-def _label_nodes(tree: Tree, group: Array, labels: Array) -> None:
+def _label_nodes(tree: KDTree, group: Array, labels: Array) -> None:
     """The group of all the points of each node, or -1 if they differ."""
     for node in range(len(labels) - 1, -1, -1):
         if 2 * node + 1 < len(labels):
@@ -189,7 +193,7 @@ def _label_nodes(tree: Tree, group: Array, labels: Array) -> None:
 
 @kernel
 def _find_strangers(
-    tree: Tree, group: Array, labels: Array, asking: Array, slack: float, stack: Array, reach: Array, found: Array
+    tree: KDTree, group: Array, labels: Array, asking: Array, slack: float, stack: Array, reach: Array, found: Array
 ) -> None:
     for k in range(len(asking)):
         point, own, found[k] = vector_at(tree.points, asking[k]), group[asking[k]], -1
@@ -210,7 +214,7 @@ def _find_strangers(
             reach[own] = min(reach[own], slack * math.sqrt(best))
 
 
-def nearest_strangers(tree: Tree, group: Array, asking: Array, reach: Array, slack: float) -> tuple[Array, Array]:
+def nearest_strangers(tree: KDTree, group: Array, asking: Array, reach: Array, slack: float) -> tuple[Array, Array]:
     """Pairs of some points and the nearest of another group, within the `reach` of their own. Group -1 is left out.
 
     Only pairs up to `slack` times as far apart as their group's nearest are given.

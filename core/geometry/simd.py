@@ -13,6 +13,7 @@ from ..base.compiled import intrinsic
 
 LANES = 8
 START, WAY, PER, REACH = 0, 3, 6, 9
+RAY_SIZE = REACH + 1
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 
@@ -88,7 +89,7 @@ def _typed(test: Test, rows: int, table: Any, ray: Any, out: Any) -> Any:
         packet = builder.gep(builder.bitcast(table, _FLOATS.as_pointer()), [builder.mul(given[1], given[1].type(rows))])
         loaded = [builder.load(builder.gep(packet, [ir.IntType(32)(row)]), align=4) for row in range(rows)]
         spread, zero = [], ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES)
-        for k in range(REACH + 1):
+        for k in range(RAY_SIZE):
             one = builder.insert_element(
                 _FLOATS(None), builder.load(builder.gep(ray, [ir.IntType(32)(k)])), ir.IntType(32)(0)
             )

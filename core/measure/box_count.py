@@ -6,8 +6,8 @@ from ..base.arrays import Array, arange, offsets_of
 from ..base.compiled import helper, inlined, integer, kernel
 from ..base.progress import Work
 from ..base.threads import streamed
+from ..geometry.instanced_triangles import InstancedTriangles
 from ..geometry.vectors import Vector, cross, dot, step
-from .bodies import Body
 
 FINEST = 128
 _COARSEST = 8
@@ -66,14 +66,14 @@ def _mark(triangles: Array, offsets: Array, piece: Array, matrices: Array, is_me
                                 is_met[i, j, k] = True
 
 
-def occupying(body: Body) -> Work[tuple[Array, float]]:
+def occupying(surface: InstancedTriangles) -> Work[tuple[Array, float]]:
     """Which of the finest boxes in the cube around a body it meets, and their side."""
-    low, side = body.corners.min(axis=0), np.ptp(body.corners, axis=0).max() * (1 + _SLACK) / FINEST
-    matrices = (body.matrices - np.outer(low - 0.37 * _SLACK * side * FINEST, (0, 0, 0, 1))) / side
-    triangles, offsets = np.concatenate(body.pieces), offsets_of(np.array(list(map(len, body.pieces))))
-    is_met, jobs = np.zeros((FINEST,) * 3, np.bool_), np.array_split(arange(len(body.piece)), _JOBS)
+    low, side = surface.corners.min(axis=0), np.ptp(surface.corners, axis=0).max() * (1 + _SLACK) / FINEST
+    matrices = (surface.matrices - np.outer(low - 0.37 * _SLACK * side * FINEST, (0, 0, 0, 1))) / side
+    triangles, offsets = np.concatenate(surface.pieces), offsets_of(np.array(list(map(len, surface.pieces))))
+    is_met, jobs = np.zeros((FINEST,) * 3, np.bool_), np.array_split(arange(len(surface.piece)), _JOBS)
     yield from streamed(
-        "Counting boxes", lambda rows: _mark(triangles, offsets, body.piece[rows], matrices[rows], is_met), jobs
+        "Counting boxes", lambda rows: _mark(triangles, offsets, surface.piece[rows], matrices[rows], is_met), jobs
     )
     return is_met, float(side)
 

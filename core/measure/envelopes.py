@@ -12,11 +12,12 @@ from ..base.errors import PhytomerError
 from ..crown.hulls import asymmetric_hull
 from ..crown.settings import Fitting
 from ..geometry.convex_hull import convex_hull, outermost, smallest_sphere
+from ..geometry.instanced_triangles import InstancedTriangles
 from ..geometry.polygons import Polygons, points_of
 from ..geometry.sweeps import extrusion, sphere
 from ..plant.graph import Plant
 from ..plant.parts import branch_system, part_of
-from .bodies import Body, body_of
+from .surface import surface_of
 
 _SHAPES = np.geomspace(0.5, 8, 60)
 _SAMPLED = 200_000
@@ -103,19 +104,21 @@ def _fitted(corners: Array, samples: Array, kind: str) -> Fit:
 
 def fitted(source: Plant | Polygons | ArrayLike, asked: Fitting) -> Fit:
     """`fit`, from settings."""
-    body: Body | None = None
+    surface: InstancedTriangles | None = None
     if isinstance(source, Plant):
-        body = body_of(part_of(source if asked.branch is None else branch_system(source, asked.branch), asked.part))
+        surface = surface_of(
+            part_of(source if asked.branch is None else branch_system(source, asked.branch), asked.part)
+        )
     elif isinstance(source, Polygons):
-        body = body_of(source)
-    if body is None:
+        surface = surface_of(source)
+    if surface is None:
         corners = outermost(samples := points_of(source, "points", 2, (3,)))  # type: ignore[arg-type]
-    elif not body.area:
+    elif not surface.area:
         raise PhytomerError(f"there is nothing to fit in its {asked.part}; choose another part")
     else:
         corners, samples = (
-            body.corners + body.origin,
-            body.sampled(_SAMPLED if asked.fit == "inertia" else 1)[0] + body.origin,
+            surface.corners + surface.origin,
+            surface.sampled(_SAMPLED if asked.fit == "inertia" else 1)[0] + surface.origin,
         )
     found = _fitted(corners, samples, asked.fit)
     figures = {"fit": asked.fit, "volume_m3": found.mesh.volume, "surface_m2": found.mesh.area, **found.figures}

@@ -1,4 +1,4 @@
-"""What a body does to light: its STAR, a hemispherical picture, and the light on each leaf."""
+"""What a plant or a mesh does to light: its STAR, a hemispherical picture, and the light on each leaf."""
 
 import dataclasses
 import math
@@ -10,7 +10,11 @@ from ..base.errors import PhytomerError, TooBigError, amount
 from ..base.progress import Stage, Work
 from ..base.settings import Colour
 from ..base.threads import streamed
+from ..geometry.bvh import BVH, instanced_bvh_of
+from ..geometry.instanced_triangles import InstancedTriangles, together
 from ..geometry.polygons import Polygons
+from ..geometry.ray_casting import cast
+from ..geometry.sky import spiral_sky
 from ..mesh.buffers import split
 from ..mesh.organs import stamps_of
 from ..plant.columns import LEAF
@@ -18,20 +22,11 @@ from ..plant.expansion import expand
 from ..plant.graph import Plant
 from ..plant.shapes import Paint
 from ..plant.sums import contents, per_substructure
-from .bodies import Body, body_of, together, triangles_in
-from .rays import Target, cast, target_of
+from .surface import surface_of
 
 MOST_LIT = 3_000_000
 _DIRECTIONS, _MOST_RAYS = 46, 12_000_000
 _RAMP = ("#1d2a5c", "#25468c", "#2b6fa3", "#2f979b", "#45b47a", "#7cc852", "#b9d43f", "#e6d23a", "#f7b531", "#fff3b0")
-
-
-def sky(count: int = _DIRECTIONS) -> Array:
-    """Directions that each bring the same share of the standard overcast sky's light to level ground."""
-    rises = np.linspace(0, 1, 2001)
-    rise = np.interp((arange(count) + 0.5) / count, (3 * rises**2 + 4 * rises**3) / 7, rises)
-    turn = arange(count) * np.pi * (3 - math.sqrt(5))
-    return np.column_stack([np.sqrt(1 - rise**2) * np.sin(turn), np.sqrt(1 - rise**2) * np.cos(turn), rise])
 
 
 def _beams(corners: Array, toward: Array, count: int) -> tuple[Array, float, float]:
@@ -53,10 +48,10 @@ def _beams(corners: Array, toward: Array, count: int) -> tuple[Array, float, flo
 class Interception:
     """The STAR of some leaves, by projection (equation 12) and as a turbid medium in a hull (equations 13 and 14)."""
 
-    def __init__(self, leaves: Body, hull: Polygons | None, beams: int) -> None:
-        self._leaves, self._target, self._beams = leaves, target_of(leaves), beams
+    def __init__(self, leaves: InstancedTriangles, hull: Polygons | None, beams: int) -> None:
+        self._leaves, self._bvh, self._beams = leaves, instanced_bvh_of(leaves), beams
         self._hull, self._density = (
-            target_of(body_of(hull)) if hull else None,
+            instanced_bvh_of(surface_of(hull)) if hull else None,
             leaves.area / hull.volume if hull else 0.0,
         )
         self._normals = leaves.sampled(20_000)[1]
@@ -64,7 +59,7 @@ class Interception:
     def toward(self, way: Array) -> tuple[float, float]:
         """Both, for light from one direction. Flat foliage has no hull, and its turbid STAR is its projected one."""
         starts, area, length = _beams(self._leaves.corners, way, self._beams)
-        projected = np.count_nonzero(np.isfinite(cast(self._target, starts, -way, True))) * area / self._leaves.area
+        projected = np.count_nonzero(np.isfinite(cast(self._bvh, starts, -way, True))) * area / self._leaves.area
         if self._hull is None:
             return projected, projected
         within = np.maximum(0, length - cast(self._hull, starts, -way) - cast(self._hull, starts - length * way, way))
@@ -74,20 +69,20 @@ class Interception:
     def over_the_sky(self) -> Work[Array]:
         """A row of the direction and both for each part of the sky."""
         found = []
-        for done, way in enumerate(sky()):
+        for done, way in enumerate(spiral_sky(_DIRECTIONS).directions):
             yield Stage("Casting beams", done / _DIRECTIONS)
             found.append((*way, *self.toward(way)))
         return np.array(found)
 
 
-def hemisphere(target: Target, eye: Array, pixels: int = 512) -> tuple[Array, float, float]:
+def hemisphere(bvh: BVH, eye: Array, pixels: int = 512) -> tuple[Array, float, float]:
     """An equidistant picture of the sky with north up and east left, and the open share of pixels and of dome."""
     u, v = np.meshgrid(*[(2 * arange(pixels) + 1) / pixels - 1] * 2)
     is_sky = np.hypot(u, v) < 1
     zenith = np.hypot(u, v)[is_sky] * np.pi / 2
     weight = np.sinc(zenith / np.pi)
     ways = np.column_stack([-u[is_sky] * weight * np.pi / 2, -v[is_sky] * weight * np.pi / 2, np.cos(zenith)])
-    is_open, picture = np.isinf(cast(target, eye, ways, True)), np.full((pixels, pixels, 3), 128, np.uint8)
+    is_open, picture = np.isinf(cast(bvh, eye, ways, True)), np.full((pixels, pixels, 3), 128, np.uint8)
     picture[is_sky] = 255 * is_open[:, None]
     return picture, float(is_open.mean()), float(np.average(is_open, weights=weight))
 
@@ -96,7 +91,7 @@ def _sensors(flat: Plant, rows: Array) -> tuple[Array, Array]:
     """A point on each of some leaves, in the triangle nearest its middle, and the normal there."""
     stamps, organs, found = stamps_of(flat), flat.organs, []
     for mesh in split(stamps.mesh, stamps.offsets):
-        triangles = triangles_in(mesh).astype(np.float64)
+        triangles = mesh.as_polygons().triangles.astype(np.float64)
         normals, centres = (
             np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]),
             triangles.mean(axis=1),
@@ -123,15 +118,15 @@ def lighting(plant: Plant) -> Work[tuple[Plant, dict[str, Array]]]:
             f"{plant.name} has {amount(count)} leaves, and at most {MOST_LIT:,} can be lit; lower its age"
         )
     yield "Building trees of boxes"
-    flat, target = expand(plant), target_of(together([body_of(each) for each in (plant, *plant.neighbours)]))
+    flat, bvh = expand(plant), instanced_bvh_of(together([surface_of(each) for each in (plant, *plant.neighbours)]))
     rows = np.flatnonzero(flat.organs.kind == LEAF)
-    (points, normals), ways = _sensors(flat, rows), sky(int(np.clip(_MOST_RAYS / count, 6, 4 * _DIRECTIONS)))
+    (points, normals), ways = _sensors(flat, rows), spiral_sky(int(np.clip(_MOST_RAYS / count, 6, 4 * _DIRECTIONS))).directions
     clear = (0.01 * flat.organs.length[rows] + 1e-6 * np.abs(points).max())[:, None] * normals
 
     def received(way: Array) -> Array:
         facing = np.einsum("ij,j->i", normals, way)
         return np.asarray(
-            np.isinf(cast(target, points + clear * np.sign(facing)[:, None], way, True)) * np.abs(facing) / way[2],
+            np.isinf(cast(bvh, points + clear * np.sign(facing)[:, None], way, True)) * np.abs(facing) / way[2],
             np.float32,
         )
 

@@ -14,7 +14,9 @@ from ..base.arrays import Array
 from ..base.errors import PhytomerError, brief
 from ..base.progress import Progress, Stage, Work, finish
 from ..base.settings import from_mapping
+from ..geometry.bvh import instanced_bvh_of
 from ..geometry.convex_hull import convex_hull, hull_faces
+from ..geometry.instanced_triangles import InstancedTriangles, together
 from ..geometry.polygons import Polygons
 from ..geometry.triangles import open_edges
 from ..grow import growing
@@ -24,12 +26,11 @@ from ..plant.extent import BREAST_HEIGHT
 from ..plant.graph import Plant
 from ..plant.parts import has_leaves, part_of
 from ..plant.summary import summarize
-from ..voxel.camera import toward
-from .bodies import Body, body_of, together
+from ..geometry.sky import toward
 from .box_count import box_counts, occupying
 from .light import Interception, hemisphere, lighting
 from .options import Measuring
-from .rays import target_of
+from .surface import surface_of
 from .totals import by_height, by_order
 
 Columns = Mapping[str, Array]
@@ -50,17 +51,22 @@ class Measures:
         return {"name": self.name, **self.figures, **tables}
 
 
-def _hull_of(body: Body) -> Polygons | None:
-    return convex_hull(body.corners) if body.area and hull_faces(body.corners) is not None else None
+def _hull_of(surface: InstancedTriangles) -> Polygons | None:
+    return convex_hull(surface.corners) if surface.area and hull_faces(surface.corners) is not None else None
 
 
-def _crown(hull: Polygons | None, body: Body) -> dict[str, float]:
-    low, high = (body.corners.min(axis=0), body.corners.max(axis=0)) if body.area else np.zeros((2, 3))
+def _crown(hull: Polygons | None, surface: InstancedTriangles) -> dict[str, float]:
+    low, high = (surface.corners.min(axis=0), surface.corners.max(axis=0)) if surface.area else np.zeros((2, 3))
     figures = {"crown_volume_m3": hull.volume if hull else 0.0, "crown_surface_m2": hull.area if hull else 0.0}
-    return figures | {"crown_width_m": float((high - low)[:2].mean()), "crown_base_m": float(low[2] + body.origin[2])}
+    return figures | {
+        "crown_width_m": float((high - low)[:2].mean()),
+        "crown_base_m": float(low[2] + surface.origin[2]),
+    }
 
 
-def _of_plant(plant: Plant, whole: Body, leaves: Body) -> tuple[dict[str, Any], dict[str, Columns]]:
+def _of_plant(
+    plant: Plant, whole: InstancedTriangles, leaves: InstancedTriangles
+) -> tuple[dict[str, Any], dict[str, Columns]]:
     summary, (orders, centre) = summarize(plant), by_order(plant)
     figures = dataclasses.asdict(summary) | {"wood_surface_m2": float(orders["wood_surface_m2"].sum())}
     figures |= {
@@ -75,25 +81,25 @@ def _of_plant(plant: Plant, whole: Body, leaves: Body) -> tuple[dict[str, Any], 
     return figures, {"by_order": orders, "by_height": by_height(plant, float(np.ptp(whole.corners[:, 2])))}
 
 
-def _of_mesh(mesh: Polygons, body: Body) -> tuple[dict[str, Any], dict[str, Columns]]:
-    triangles = body.pieces[0].astype(np.float64)
+def _of_mesh(mesh: Polygons, surface: InstancedTriangles) -> tuple[dict[str, Any], dict[str, Columns]]:
+    triangles = surface.pieces[0].astype(np.float64)
     areas, is_closed = (
         np.linalg.norm(np.cross(*np.moveaxis(np.diff(triangles, axis=1), 1, 0)), axis=1) / 2,
         not open_edges(triangles),
     )
-    volumes = np.linalg.det(triangles - body.corners[0]) / 6 * is_closed
+    volumes = np.linalg.det(triangles - surface.corners[0]) / 6 * is_closed
     centre = np.average(triangles.mean(axis=1), 0, areas)
-    if has_volume := abs(volumes.sum()) > 1e-9 * body.area**1.5:
-        centre = np.average((triangles.sum(axis=1) + body.corners[0]) / 4, 0, volumes)
-    points, count = body.sampled(200_000)[0], 20
-    shares, levels = np.histogram(points[:, 2] + body.origin[2], count)
+    if has_volume := abs(volumes.sum()) > 1e-9 * surface.area**1.5:
+        centre = np.average((triangles.sum(axis=1) + surface.corners[0]) / 4, 0, volumes)
+    points, count = surface.sampled(200_000)[0], 20
+    shares, levels = np.histogram(points[:, 2] + surface.origin[2], count)
     figures = {
-        "surface_m2": body.area,
+        "surface_m2": surface.area,
         "volume_m3": float(abs(volumes.sum())) * bool(has_volume),
         "is_closed": is_closed,
     }
-    figures |= {"centre_m": (centre + body.origin).tolist(), "height_m": float(np.ptp(mesh.points[:, 2]))}
-    return figures, {"by_height": {"z_m": levels[:-1], "surface_m2": shares / len(points) * body.area}}
+    figures |= {"centre_m": (centre + surface.origin).tolist(), "height_m": float(np.ptp(mesh.points[:, 2]))}
+    return figures, {"by_height": {"z_m": levels[:-1], "surface_m2": shares / len(points) * surface.area}}
 
 
 def _over_age(plant: Plant | Polygons, ages: tuple[float, ...]) -> Work[Columns]:
@@ -108,7 +114,7 @@ def _over_age(plant: Plant | Polygons, ages: tuple[float, ...]) -> Work[Columns]
     for done, age in enumerate(sorted(set(map(int, ages)))):
         yield Stage("Measuring other ages", done / len(ages))
         grown = finish(growing(species, dataclasses.replace(request, age=age), environment))
-        crown, summary = body_of(part_of(grown, "crown")), summarize(grown)
+        crown, summary = surface_of(part_of(grown, "crown")), summarize(grown)
         sizes = {key: getattr(summary, key) for key in ("height_m", "wood_volume_m3", "leaf_area_m2")}
         rows.append(
             {
@@ -121,7 +127,7 @@ def _over_age(plant: Plant | Polygons, ages: tuple[float, ...]) -> Work[Columns]
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}
 
 
-def _usual_eye(whole: Body) -> Array:
+def _usual_eye(whole: InstancedTriangles) -> Array:
     """At breast height or on the ground, between the middle of the crown and its southern edge."""
     low, high = whole.corners.min(axis=0), whole.corners.max(axis=0)
     size = high - low
@@ -133,12 +139,12 @@ def _usual_eye(whole: Body) -> Array:
 def measuring(source: Plant | Polygons, asked: Measuring, name: str = "") -> Work[Measures]:
     """`measure`, stage by stage."""
     yield "Meshing"
-    name, whole = name or getattr(source, "name", "Mesh"), body_of(source)
+    name, whole = name or getattr(source, "name", "Mesh"), surface_of(source)
     if not whole.area:
         raise PhytomerError(f"{name} has no surface to measure")
-    leaves, crown, others, smallest = whole, whole, list[Body](), 0.0
+    leaves, crown, others, smallest = whole, whole, list[InstancedTriangles](), 0.0
     if isinstance(source, Plant):
-        crown, others = body_of(part_of(source, "crown")), [body_of(each) for each in source.neighbours]
+        crown, others = surface_of(part_of(source, "crown")), [surface_of(each) for each in source.neighbours]
         if has_leaves(source) and crown.area:
             leaves, smallest = crown, float(np.median(source.organs.length[source.organs.kind == LEAF]))
     yield "Adding up"
@@ -162,7 +168,9 @@ def measuring(source: Plant | Polygons, asked: Measuring, name: str = "") -> Wor
     )
     yield "Looking up"
     eye = np.subtract(asked.eye, whole.origin) if asked.eye else _usual_eye(whole)
-    picture, figures["canopy_openness"], figures["open_sky"] = hemisphere(target_of(together([whole, *others])), eye)
+    picture, figures["canopy_openness"], figures["open_sky"] = hemisphere(
+        instanced_bvh_of(together([whole, *others])), eye
+    )
     figures["eye_m"] = (eye + whole.origin).tolist()
     if asked.ages:
         tables["over_age"] = yield from _over_age(source, asked.ages)

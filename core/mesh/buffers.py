@@ -32,6 +32,12 @@ class Mesh(NamedTuple):
     corner_edge: Array
     uv: Array
 
+    def as_polygons(self) -> Polygons:
+        """The same faces, on the same arrays. The `part` of each is its material."""
+        return Polygons(
+            self.position, self.corner_vertex, np.append(self.face_start, len(self.uv)), self.uv, self.material
+        )
+
 
 _DOMAINS = (VERTEX, VERTEX, VERTEX, VERTEX, EDGE, FACE, FACE, CORNER, CORNER, CORNER)
 

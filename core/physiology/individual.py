@@ -13,7 +13,7 @@ from ..automaton.turtle import inclined
 from ..base.arrays import Array, arange
 from ..base.compiled import integer, kernel
 from ..base.errors import TooBigError
-from ..geometry.triangle_bvh import Surface, surface_of
+from ..geometry.bvh import BVH, EMPTY
 from ..geometry.vectors import put_frame, put_vector
 from .body import (
     APEX,
@@ -44,7 +44,6 @@ MOST_ROWS = 4_000_000
 """Living internodes and buds of one site, each shared shoot counted once."""
 
 _FOR_EVER = 30_000  # so that no cycle depends on the age that was asked for
-_NO_SURFACE = surface_of(np.zeros((0, 3, 3)))
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ def _sow(program: Program, body: Body, nursery: Nursery, seed: int) -> None:
 class Individual:
     """A cycle is `grow`, then `bask` in the light of the site, then any cuts, and last `record`."""
 
-    def __init__(self, seedling: Seedling, obstacles: Surface, shape: Surface, has_ground: bool) -> None:
+    def __init__(self, seedling: Seedling, obstacles: BVH, shape: BVH, has_ground: bool) -> None:
         self.seedling, species = seedling, seedling.species
         self.program = program = compile_species(species, seedling.age)
         self.economy = economy_of(species, program, seedling.age)
@@ -260,9 +259,9 @@ class Individual:
         self._prune(arange(self.rows.count) == row)
         return row is not None
 
-    def trim(self, shape: Surface) -> bool:
+    def trim(self, shape: BVH) -> bool:
         """Cut back to a shape of the site. Returns whether any of the plant was in it."""
-        self._unshare_near(self.barriers._replace(obstacles=shape, shape=_NO_SURFACE, has_ground=False))
+        self._unshare_near(self.barriers._replace(obstacles=shape, shape=EMPTY, has_ground=False))
         body = self.rows.body
         marks = outside_of(body, shape, self._in_site(body.end), self.pieces)
         if marks is not None:

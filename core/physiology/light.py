@@ -6,53 +6,26 @@ no sum depends on the number of threads.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.compiled import helper, integer, kernel
 from ..base.threads import in_parallel
-from ..geometry.triangle_bvh import Surface, crossings, is_empty, ray_out
+from ..geometry.bvh import BVH
+from ..geometry.ray_casting import is_shaded
+from ..geometry.sky import Sky, banded_sky
 from ..geometry.vectors import vector_at
 from .environment import Conditions
 
 MOST_CELLS = 2_000_000
 
-# Bands of the sky: the elevations that bound each, in degrees, and how many directions stand for it.
-_BANDS = ((0, 40, 8), (40, 75, 8), (75, 90, 1))
-
 _FEWEST_SHARED = 500  # cells or points, each of which is lit from every direction
 
 
-class Sky(NamedTuple):
-    """Unit vectors toward the light, and their shares of it, which sum to one."""
-
-    directions: Array
-    shares: Array
-
-
-def _direction(azimuth: float, rise: float) -> tuple[float, float, float]:
-    level = math.sqrt(1 - rise * rise)
-    return level * math.sin(azimuth), level * math.cos(azimuth), rise
-
-
 def sky_of(conditions: Conditions) -> Sky:
-    """The standard overcast sky, three times as bright overhead as at the horizon, on level ground; and the sun."""
-    directions, shares = [], []
-    for band, (lowest, highest, count) in enumerate(_BANDS):
-        low, high = math.sin(math.radians(lowest)), math.sin(math.radians(highest))
-        # With s the sine of the elevation, the light on level ground goes as (1 + 2s) s.
-        share = (high**2 - low**2) / 2 + 2 * (high**3 - low**3) / 3
-        rise = ((high**3 - low**3) / 3 + (high**4 - low**4) / 2) / share if count > 1 else 1.0
-        directions += [_direction(math.tau * (number + band / 2) / count, rise) for number in range(count)]
-        shares += [share / count * 6 / 7 * (1 - conditions.sun_share)] * count
-    directions.append(
-        _direction(math.radians(conditions.sun_azimuth), math.sin(math.radians(conditions.sun_elevation)))
-    )
-    shares.append(conditions.sun_share)
-    is_lit = np.array(shares) > 0
-    return Sky(np.array(directions)[is_lit], np.array(shares)[is_lit])
+    """The sky and the sun of a site."""
+    return banded_sky(conditions.sun_share, conditions.sun_azimuth, conditions.sun_elevation)
 
 
 @helper
@@ -101,11 +74,11 @@ def _carry_down(first: int, end: int, grid: Array, directions: Array, layers: Ar
 
 
 @helper
-def _receive(sky: Sky, obstacles: Surface, passed: Array, points: Array, cells: Array, row: int, light: Array) -> None:
+def _receive(sky: Sky, obstacles: BVH, passed: Array, points: Array, cells: Array, row: int, light: Array) -> None:
     point, total, x, y = vector_at(points, row), 0.0, 0.0, 0.0
     for direction in range(len(sky.shares)):
         toward, share = vector_at(sky.directions, direction), 0.0
-        if not is_empty(obstacles) and crossings(obstacles, point, ray_out(obstacles, point, toward), integer(1)):
+        if is_shaded(obstacles, point, toward):
             continue
         for corner in range(8):
             k, j, i, weight = _corner(cells, row, corner)
@@ -116,14 +89,14 @@ def _receive(sky: Sky, obstacles: Surface, passed: Array, points: Array, cells: 
 
 @kernel
 def _gather(
-    first: int, end: int, sky: Sky, obstacles: Surface, passed: Array, points: Array, cells: Array, light: Array
+    first: int, end: int, sky: Sky, obstacles: BVH, passed: Array, points: Array, cells: Array, light: Array
 ) -> None:
     for row in range(first, end):
         _receive(sky, obstacles, passed, points, cells, integer(row), light)
 
 
 def light_at(
-    sky: Sky, obstacles: Surface, points: Array, shadows: Array, cell: float, casters: Array | None = None
+    sky: Sky, obstacles: BVH, points: Array, shadows: Array, cell: float, casters: Array | None = None
 ) -> Array:
     """For each point: its share of open daylight, and the x and y of the mean direction from which that comes.
 

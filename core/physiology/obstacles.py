@@ -8,7 +8,9 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.compiled import helper, integer, kernel
 from ..base.threads import in_parallel
-from ..geometry.triangle_bvh import Surface, crossings, encloses, is_empty, nearest
+from ..geometry.bvh import BVH, is_empty
+from ..geometry.nearest_point import nearest
+from ..geometry.ray_casting import crossings, encloses
 from ..geometry.vectors import (
     ZENITH,
     Frame,
@@ -34,8 +36,8 @@ class Barriers(NamedTuple):
     Growth keeps a `margin` away from them, which leaves room for its leaves.
     """
 
-    obstacles: Surface
-    shape: Surface
+    obstacles: BVH
+    shape: BVH
     position: Array
     rotation: Array
     has_ground: bool
@@ -55,10 +57,10 @@ def is_outside(barriers: Barriers, point: Vector) -> bool:
 
 
 @helper
-def _away(barriers: Barriers, surface: Surface, point: Vector, within: float) -> tuple[float, Vector]:
+def _away(barriers: Barriers, bvh: BVH, point: Vector, within: float) -> tuple[float, Vector]:
     """The distance from a surface, and the way in which it grows."""
     here = in_site(barriers, point)
-    gap, there = nearest(surface, here, within)
+    gap, there = nearest(bvh, here, within)
     return gap, unturned(frame_at(barriers.rotation, integer(0)), unit(step(here, there, -1.0), ZENITH))
 
 

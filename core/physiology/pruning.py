@@ -3,10 +3,8 @@
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.compiled import integer, kernel
-from ..base.threads import in_parallel
-from ..geometry.triangle_bvh import Surface, encloses
-from ..geometry.vectors import vector_at
+from ..geometry.bvh import BVH
+from ..geometry.ray_casting import enclosed
 from .body import INTERNODE, Body, gathered, with_descendants
 
 _AS_THICK = 0.6
@@ -23,21 +21,13 @@ def nearest_internode(body: Body, point: Array, reach: float) -> int | None:
     return int(rows[is_thick][np.argmin(gaps[is_thick])]) if is_thick.any() else None
 
 
-@kernel
-def _find_inside(first: int, end: int, surface: Surface, points: Array, is_inside: Array) -> None:
-    for row in range(first, end):
-        is_inside[row] = encloses(surface, vector_at(points, integer(row)))
-
-
-def outside_of(body: Body, shape: Surface, points: Array, pieces: int) -> Array | None:
+def outside_of(body: Body, shape: BVH, points: Array, pieces: int) -> Array | None:
     """Marks the rows in the world that a trim to a shape takes, or None if nothing is in it.
 
     Wood that has yet to enter the shape stays, and so does a trunk on its way to another part of it.
     `points` are the ends of the rows, in the frame of the shape.
     """
-    is_inside = np.zeros(len(points), np.bool_)
-    in_parallel(_find_inside, len(points), shape, points, is_inside)
-    is_inside &= body.piece == 0
+    is_inside = enclosed(shape, points) & (body.piece == 0)
     if not is_inside.any():
         return None
     is_leaving = ~is_inside & is_inside[body.parent] & (body.order > 0)

@@ -10,7 +10,7 @@ from ..automaton.species import MOST_CYCLES_OF_BIOMASS, Species
 from ..base.arrays import Array, arange, offsets_of
 from ..base.errors import PhytomerError, PhytomerWarning, TooBigError
 from ..base.progress import Stage, Work
-from ..geometry.triangle_bvh import Surface, surface_of
+from ..geometry.bvh import BVH, bvh_of
 from ..plant.graph import Plant
 from .environment import Environment, Solid
 from .environment_file import weather_by_cycle
@@ -41,8 +41,8 @@ def seedlings_of(species: Species, age: int, seed: int, environment: Environment
     return seedlings
 
 
-def _surface(solids: Sequence[Solid]) -> Surface:
-    return surface_of(np.concatenate([np.zeros((0, 3, 3)), *(solid.triangles for solid in solids)]))
+def _bvh_of(solids: Sequence[Solid]) -> BVH:
+    return bvh_of(np.concatenate([np.zeros((0, 3, 3)), *(solid.triangles for solid in solids)]))
 
 
 def _groups(feet: Array, sizes: Array) -> Array:
@@ -57,11 +57,11 @@ def _groups(feet: Array, sizes: Array) -> Array:
 
 class _Site:
     def __init__(self, seedlings: list[Seedling], environment: Environment) -> None:
-        self.environment, self.sky, self.obstacles = environment, sky_of(environment), _surface(environment.obstacle)
-        self.trims = [_surface([trim]) for trim in environment.trim]
+        self.environment, self.sky, self.obstacles = environment, sky_of(environment), _bvh_of(environment.obstacle)
+        self.trims = [_bvh_of([trim]) for trim in environment.trim]
         self.plants = []
         for number, seedling in enumerate(seedlings, 1):
-            shape = _surface([each for each in environment.shape if each.plant in (0, number)])
+            shape = _bvh_of([each for each in environment.shape if each.plant in (0, number)])
             self.plants.append(Individual(seedling, self.obstacles, shape, environment.ground))
 
     def shine(self, lit: dict[Individual, tuple[Array, Array]], brightness: float) -> dict[Individual, Array]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.compiled import helper, integer, kernel, spliced
-from ..geometry.kd_tree import DEEPEST, Tree, within
+from ..geometry.kd_tree import DEEPEST, KDTree, within
 from ..geometry.vectors import (
     IDENTITY,
     ORIGIN,
@@ -78,7 +78,7 @@ class _Room(NamedTuple):
 
 @helper
 def _slice(
-    tree: Tree, owner: Array, is_round: Array, room: _Room, origin: Vector, frame: Frame, about: Circle, half: float
+    tree: KDTree, owner: Array, is_round: Array, room: _Room, origin: Vector, frame: Frame, about: Circle, half: float
 ) -> tuple[int, int]:
     """Put the points of a slab into `flat`, the free ones first. Returns how many those are, and how many in all.
 
@@ -148,7 +148,7 @@ def _heading(points: Array, along: Array, path: Array, size: int, at: int, reach
 
 @spliced
 def _survey(
-    tree: Tree, paths: Paths, cloud: Cloud, nodes: Nodes, room: _Room, size: int, first: int, limits: Any
+    tree: KDTree, paths: Paths, cloud: Cloud, nodes: Nodes, room: _Room, size: int, first: int, limits: Any
 ) -> int:
     """Add a node for each cross-section of a path. Returns the end of them."""
     noise, stoutness, bound = limits
@@ -241,7 +241,7 @@ def _mend(nodes: Nodes, room: _Room, first: int, end: int, is_stem: bool) -> Non
 
 
 @helper
-def _take(tree: Tree, owner: Array, room: _Room, start: Vector, end: Vector, reach: float, node: int) -> int:
+def _take(tree: KDTree, owner: Array, room: _Room, start: Vector, end: Vector, reach: float, node: int) -> int:
     """Give a node the free points within reach of a segment. Returns how many."""
     length, taken = distance(start, end), 0
     way = unit(step(end, start, -1.0), ZENITH)
@@ -273,7 +273,7 @@ def _bearer(nodes: Nodes, met: int, first: int, end: int) -> int:
 
 @kernel
 def _trace(
-    tree: Tree, paths: Paths, tips: Array, cloud: Cloud, nodes: Nodes, room: _Room, noise: float, widest: float
+    tree: KDTree, paths: Paths, tips: Array, cloud: Cloud, nodes: Nodes, room: _Room, noise: float, widest: float
 ) -> int:
     count, stoutness = integer(0), 0.0
     for tip in tips:
@@ -328,7 +328,7 @@ def _trace(
     return count
 
 
-def traced(tree: Tree, paths: Paths, tips: Array, cloud: Cloud, noise: float, widest: float) -> Nodes:
+def traced(tree: KDTree, paths: Paths, tips: Array, cloud: Cloud, noise: float, widest: float) -> Nodes:
     """The axes of a cloud. No stem has a radius much over `widest`, and no branch is much thicker than its bearer."""
     most = len(tree.points) + 2
     (radius, woodiness, spacing), (follows, is_round) = np.zeros((3, most)), np.zeros((2, most), np.bool_)

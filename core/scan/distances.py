@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.compiled import helper, inlined, integer, kernel
 from ..base.threads import SHORTEST_RUN, in_parallel
-from ..geometry.kd_tree import DEEPEST, Tree, squared_gap, tree_of
+from ..geometry.kd_tree import DEEPEST, KDTree, kd_tree_of, squared_gap
 from ..geometry.vectors import Vector, vector_at
 
 """Points that share a stack, each starting from the answer for the one before."""
@@ -25,7 +25,7 @@ def _squared_gap_to_bark(segments: Array, row: int, point: Vector) -> float:
 
 
 @helper
-def _nearest(tree: Tree, segments: Array, point: Vector, best: int, stack: Array) -> tuple[int, float]:
+def _nearest(tree: KDTree, segments: Array, point: Vector, best: int, stack: Array) -> tuple[int, float]:
     stack[0], depth, least = 0, 1, _squared_gap_to_bark(segments, best, point)
     while depth:
         depth -= 1
@@ -43,7 +43,7 @@ def _nearest(tree: Tree, segments: Array, point: Vector, best: int, stack: Array
 
 @kernel
 def _measure(
-    first: int, end: int, tree: Tree, segments: Array, points: Array, stacks: Array, nearest: Array, gaps: Array
+    first: int, end: int, tree: KDTree, segments: Array, points: Array, stacks: Array, nearest: Array, gaps: Array
 ) -> None:
     best = integer(0)
     for row in range(first, end):
@@ -52,7 +52,7 @@ def _measure(
 
 
 @kernel
-def _enclose(tree: Tree, low: Array, high: Array) -> None:
+def _enclose(tree: KDTree, low: Array, high: Array) -> None:
     """Make the boxes those of the segments, and not of their middles."""
     for node in range(len(tree.runs) - 1, -1, -1):
         for axis in range(3):
@@ -69,7 +69,7 @@ def nearest_bark(
     points: Array, start: Array, end: Array, start_radius: Array, end_radius: Array
 ) -> tuple[Array, Array]:
     """The nearest segment to each point, and the distance. It is quickest where neighbours follow one another."""
-    tree, order = tree_of((start + end) / 2, 4)
+    tree, order = kd_tree_of((start + end) / 2, 4)
     start, end, foot, top = start[order], end[order], start_radius[order, None], end_radius[order, None]
     length = np.linalg.norm(end - start, axis=1, keepdims=True) + 1e-12
     way = (end - start) / length

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Array, arange, cumsum
 from ..base.compiled import helper, integer, kernel
-from ..geometry.kd_tree import Tree, nearest_strangers
+from ..geometry.kd_tree import KDTree, nearest_strangers
 from ..geometry.vectors import distance, vector_at
 
 _SLACK = 1.4
@@ -61,7 +61,7 @@ def groups_of(neighbours: Array, label: Array, bridges: Array | None = None) -> 
     return group
 
 
-def bridges_of(tree: Tree, neighbours: Array, is_used: Array, spacing: Array, longest: float) -> Array:
+def bridges_of(tree: KDTree, neighbours: Array, is_used: Array, spacing: Array, longest: float) -> Array:
     """Pairs that join the parts of a cloud, each to its nearest. A small part is not joined over a long gap."""
     label, pairs = np.where(is_used, 0, -1).astype(np.int64), [np.zeros((0, 2), np.int32)]
     group = groups_of(neighbours, label)
@@ -77,7 +77,7 @@ def bridges_of(tree: Tree, neighbours: Array, is_used: Array, spacing: Array, lo
     return np.vstack(pairs)
 
 
-def shadows_of(tree: Tree, neighbours: Array, gaps: Array, is_used: Array, spacing: float, longest: float) -> Array:
+def shadows_of(tree: KDTree, neighbours: Array, gaps: Array, is_used: Array, spacing: float, longest: float) -> Array:
     """Pairs across the gaps between large, dense parts, which a few sparse twigs may already join by a detour."""
     own = arange(len(neighbours), dtype=np.int32)[:, None]
     group = groups_of(np.where(gaps < 1.5 * spacing, neighbours, own), np.where(is_used, 0, -1).astype(np.int64))

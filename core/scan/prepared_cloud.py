@@ -8,7 +8,7 @@ from ..base.arrays import Array, arange
 from ..base.errors import PhytomerError
 from ..base.progress import Work
 from ..base.threads import side_by_side
-from ..geometry.kd_tree import Tree, nearest_neighbours, tree_of
+from ..geometry.kd_tree import KDTree, kd_tree_of, nearest_neighbours
 from ..plant.topology import nearest_below
 from .ground import CLEARANCE, heights_of
 from .neighbour_graph import Paths, bridges_of, groups_of, links_of, paths_of, rerouted, shadows_of
@@ -31,7 +31,7 @@ _LONGEST_GAP = 0.1
 class Prepared:
     """`row_of` leads from each point of the input to one of the tree. `floor` is the level of the ground under each."""
 
-    tree: Tree
+    tree: KDTree
     row_of: Array
     neighbours: Array
     spacing: Array
@@ -82,7 +82,7 @@ def preparing(points: Array, height: float) -> Work[Prepared]:
     yield "Thinning the cloud"
     few, cell_of = thinned(points, _FINEST * height, MOST_WORKED)
     refuse_few(len(few))
-    tree, order = tree_of(few)
+    tree, order = kd_tree_of(few)
     row_of, points = np.empty(len(order), np.int32), tree.points
     row_of[order] = arange(len(order))
     yield "Finding neighbours"

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.arrays import Array, arange, cumsum
 from ..base.compiled import kernel
-from ..geometry.kd_tree import DEEPEST, Tree, tree_of, within
+from ..geometry.kd_tree import DEEPEST, KDTree, kd_tree_of, within
 from ..geometry.vectors import blend, distance, dot, step, vector_at
 from ..plant.topology import borne, nearest_below
 from .axes import Nodes
@@ -58,7 +58,7 @@ def is_wood(nodes: Nodes, points: Array) -> Array:
 
 
 @kernel
-def _find_hosts(tree: Tree, rows: Array, nodes: Nodes, axis: Array, stack: Array, found: Array, host: Array) -> None:
+def _find_hosts(tree: KDTree, rows: Array, nodes: Nodes, axis: Array, stack: Array, found: Array, host: Array) -> None:
     for node in range(len(host)):
         start, end = (
             vector_at(nodes.centre, nodes.parent[node] if nodes.follows[node] else node),
@@ -82,7 +82,7 @@ def _find_hosts(tree: Tree, rows: Array, nodes: Nodes, axis: Array, stack: Array
 
 def unburied(nodes: Nodes) -> tuple[Nodes, Array]:
     """Without the nodes inside an earlier axis, which takes their branches; and which nodes are left."""
-    (tree, rows), own = tree_of(nodes.centre), arange(len(nodes.parent))
+    (tree, rows), own = kd_tree_of(nodes.centre), arange(len(nodes.parent))
     host, axis = own.copy(), nearest_below(nodes.parent, ~nodes.follows)
     _find_hosts(tree, rows, nodes, axis, np.empty(DEEPEST, np.int64), np.empty(len(own) + 32, np.int64), host)
     parent = np.append(host, -1)[nodes.parent]

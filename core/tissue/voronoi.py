@@ -8,7 +8,7 @@ from ..base.arrays import Array, arange, cumsum, offsets_of
 from ..base.compiled import helper, integer, kernel
 from ..base.errors import PhytomerError
 from ..base.threads import in_parallel
-from ..geometry.kd_tree import nearest_neighbours, tree_of
+from ..geometry.kd_tree import kd_tree_of, nearest_neighbours
 from ..geometry.vectors import ORIGIN, Vector, blend, cross, distance, dot, put_vector, step, vector_at
 
 _MOST_VERTICES, _NEAREST = 120, 48
@@ -84,7 +84,7 @@ def voronoi_faces(sites: Array, size: Array) -> tuple[Array, Array, Array, Array
 
     A side of the box is the cell of its number less 6. The sites must be two or more, and in no regular pattern.
     """
-    tree, _ = tree_of(sites)
+    tree, _ = kd_tree_of(sites)
     sites, near = tree.points, nearest_neighbours(tree, min(_NEAREST, len(sites) - 1))[0]
     meets, points = np.empty((len(sites), _MOST_VERTICES, 3), np.int32), np.empty((len(sites), _MOST_VERTICES, 3))
     counts = np.empty(len(sites), np.int64)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.bits import ONE, lowest_bit
 from ..base.compiled import helper, inlined, integer
-from .lattice import ONE, bit_of, lowest_bit
+from .lattice import bit_of
 
 WOOD_VOLUME, LEAF_AREA, WOOD_SHADE, ORNAMENT_AREA, DIAMETER, AXIS_AT = range(6)
 """The columns of a voxel. Shade is the mean area of shadow. `AXIS_AT` packs where in it the thickest axis runs."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
+from ..geometry.sky import toward
 from .options import View
 from .voxels import Voxels
 
@@ -25,12 +26,6 @@ class Camera(NamedTuple):
     near: float
     far: float
     sun: Array
-
-
-def toward(azimuth: float, elevation: float) -> Array:
-    """The unit vector at a bearing and a height, in degrees."""
-    turn, rise = math.radians(azimuth), math.radians(elevation)
-    return np.array([math.sin(turn) * math.cos(rise), math.cos(turn) * math.cos(rise), math.sin(rise)])
 
 
 def _outline(voxels: Voxels) -> Array:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array, arange, cumsum, offsets_of, rows_of
+from ..base.bits import ONE, lowest_bit, ones
 from ..base.compiled import integer, kernel
 from ..base.progress import Work
 from ..base.threads import streamed
 from .brick_table import AXIS_AT, BRICKS_OUT, COLUMNS, DIAMETER, IS_FULL, VOXELS_OUT, Piece, blank_piece, blank_sketch
 from .budget import Budget
-from .lattice import ONE, Bricks, Lattice, child_of, lattice_of, lowest_bit, ones
+from .lattice import Bricks, Lattice, child_of, lattice_of
 from .lines import Lines, Sites
 from .rasterizer import Instances, draw
 

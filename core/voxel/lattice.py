@@ -4,17 +4,17 @@ The nodes of the last level are bricks of voxels. Those voxels are numbered in t
 channel is a plain array with no row for an empty voxel.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array, arange, cumsum
-from ..base.compiled import inlined, integer, intrinsic, kernel
+from ..base.bits import ONE, lowest_bit, ones
+from ..base.compiled import inlined, integer, kernel
 from ..base.threads import in_parallel
 
 MOST_SIDE = 1 << 20
 
-ONE = np.uint64(1)
 _HALF = np.uint64(0x330033)
 """The parts of a node's first octant."""
 
@@ -34,24 +34,10 @@ class Bricks(NamedTuple):
     masks: Array
 
 
-@intrinsic
-def ones(_typing: Any, _mask: Any) -> Any:
-    """How many bits are set, in one instruction."""
-    from numba import types
-
-    return types.int64(types.uint64), lambda _context, builder, _signature, given: builder.ctpop(given[0])
-
-
 @inlined
 def bit_of(x: int, y: int, z: int) -> np.uint64:
     """The number of a part within its node."""
     return np.uint64((x & 3) << 4 | (y & 3) << 2 | (z & 3))
-
-
-@inlined
-def lowest_bit(mask: np.uint64) -> np.uint64:
-    """Its number."""
-    return np.uint64(ones(~mask & (mask - ONE)))
 
 
 @inlined

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array, arange, cumsum
+from ..base.bits import ONE, lowest_bit
 from ..base.compiled import helper, inlined, integer, kernel
 from ..base.progress import Work
 from ..base.threads import in_parallel, streamed
 from .brick_table import AXIS_AT, COLUMNS, DIAMETER
 from .discretisation import Grid
-from .lattice import ONE, Bricks, lattice_of, lowest_bit, rows_in
+from .lattice import Bricks, lattice_of, rows_in
 
 DEPTH = AXIS_AT
 """The column that, once diameters are retrieved, holds how far a voxel's centre is under the bark, in metres."""

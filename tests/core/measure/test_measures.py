@@ -11,10 +11,11 @@ from voxels import sticks
 import phytomer
 from phytomer import geometry
 from phytomer.core.base.progress import finish
-from phytomer.core.measure.bodies import body_of
+from phytomer.core.geometry.bvh import instanced_bvh_of
+from phytomer.core.geometry.ray_casting import cast
 from phytomer.core.measure.box_count import FINEST, occupying
-from phytomer.core.measure.light import sky
-from phytomer.core.measure.rays import cast, target_of
+from phytomer.core.geometry.sky import spiral_sky
+from phytomer.core.measure.surface import surface_of
 
 _FLAT = phytomer.Leaf(fold=0, length=0.1)
 
@@ -34,31 +35,34 @@ def _slow_cast(triangles, start, way):
 
 
 def test_rays_through_instances_meet_what_they_do_among_all_the_triangles():
-    body, random = (
-        body_of(
+    surface, random = (
+        surface_of(
             phytomer.fractal_foliage(
                 [phytomer.Transform(0.6, (40 * k, 0, 70 * k), (k - 1, k % 2, 1)) for k in range(3)], 8
             )
         ),
         np.random.default_rng(0),
     )
-    assert len(body.piece) > 20
+    assert len(surface.piece) > 20
     triangles = np.vstack(
-        [body.pieces[k] @ each[:, :3].T + each[:, 3] for k, each in zip(body.piece, body.matrices, strict=True)]
+        [
+            surface.pieces[k] @ each[:, :3].T + each[:, 3]
+            for k, each in zip(surface.piece, surface.matrices, strict=True)
+        ]
     )
     ways = np.vstack([np.eye(3), random.normal(size=(30, 3))])
-    starts = body.sampled(33)[0] + random.normal(0, 0.002, (33, 3)) - ways
-    slow, target = [_slow_cast(triangles, *each) for each in zip(starts, ways, strict=True)], target_of(body)
+    starts = surface.sampled(33)[0] + random.normal(0, 0.002, (33, 3)) - ways
+    slow, bvh = [_slow_cast(triangles, *each) for each in zip(starts, ways, strict=True)], instanced_bvh_of(surface)
     assert 5 < np.isfinite(slow).sum() < 33
-    np.testing.assert_allclose(cast(target, starts, ways), slow, rtol=1e-3)
-    np.testing.assert_array_equal(np.isfinite(cast(target, starts, ways, True)), np.isfinite(slow))
+    np.testing.assert_allclose(cast(bvh, starts, ways), slow, rtol=1e-3)
+    np.testing.assert_array_equal(np.isfinite(cast(bvh, starts, ways, True)), np.isfinite(slow))
 
 
 @given(st.integers(0, 5))
 def test_a_triangle_meets_the_boxes_of_its_points_and_few_more(seed):
     random = np.random.default_rng(seed)
-    body = body_of(geometry.polygons(corners := random.random((3, 3)), [[0, 1, 2]]))
-    (is_met, side), sampled = finish(occupying(body)), np.zeros((FINEST,) * 3, bool)
+    surface = surface_of(geometry.polygons(corners := random.random((3, 3)), [[0, 1, 2]]))
+    (is_met, side), sampled = finish(occupying(surface)), np.zeros((FINEST,) * 3, bool)
     points = random.dirichlet((1, 1, 1), 1_000_000) @ corners
     sampled[tuple(((points - corners.min(axis=0)) / side + 0.37e-4 * FINEST).astype(int).T)] = True
     assert (sampled & ~is_met).sum() <= 2
@@ -101,10 +105,6 @@ def test_light_on_level_leaves_falls_with_depth_by_beers_law():
     assert (slope, top) == pytest.approx((-5, 0), abs=0.7)
     assert table["light"][table["z"] > 0.398].mean() == pytest.approx(1, abs=0.03)
     assert np.corrcoef(shown.organs.paint, table["light"])[0, 1] > 0.98
-
-
-def test_the_sky_is_three_times_as_bright_overhead_as_at_the_horizon():
-    assert sky(4000)[:, 2].mean() == pytest.approx((1 / 3 + 2 / 4) / (1 / 2 + 2 / 3), rel=1e-3)
 
 
 def test_totals_from_the_graph_are_those_of_the_expanded_plant():

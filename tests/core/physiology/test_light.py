@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from phytomer.core.geometry.triangle_bvh import surface_of
+from phytomer.core.geometry.bvh import bvh_of
 from phytomer.core.geometry.triangles import solid
 from phytomer.core.physiology.environment import Conditions
 from phytomer.core.physiology.light import light_at, sky_of
 
-NOTHING = surface_of(np.zeros((0, 3, 3)))
-WEST_WALL = surface_of(solid("box") * (1, 1e4, 1e4) - (0.6, 0, 0))
+NOTHING = bvh_of(np.zeros((0, 3, 3)))
+WEST_WALL = bvh_of(solid("box") * (1, 1e4, 1e4) - (0.6, 0, 0))
 
 
 def sun(elevation, azimuth=180):

@@ -6,7 +6,7 @@ from clouds import slow_distances, true_tree
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phytomer.core.geometry.kd_tree import nearest_neighbours, tree_of
+from phytomer.core.geometry.kd_tree import kd_tree_of, nearest_neighbours
 from phytomer.core.scan.distances import nearest_bark
 from phytomer.core.scan.neighbour_graph import bridges_of, groups_of, links_of, paths_of, rerouted
 from phytomer.core.scan.subsample import thinned
@@ -21,7 +21,7 @@ _CLOUDS = st.builds(
 
 @given(_CLOUDS)
 def test_neighbours_are_the_nearest_even_among_equal_points(points):
-    tree, order = tree_of(points)
+    tree, order = kd_tree_of(points)
     np.testing.assert_array_equal(tree.points, points[order])
     every = np.sort(np.linalg.norm(tree.points[:, None] - tree.points, axis=2), axis=1)
     np.testing.assert_allclose(nearest_neighbours(tree, 5)[1], every[:, 1:6], rtol=1e-5)
@@ -29,7 +29,7 @@ def test_neighbours_are_the_nearest_even_among_equal_points(points):
 
 @given(_CLOUDS)
 def test_bridges_join_everything_and_paths_are_the_cheapest(points):
-    tree, every = tree_of(points)[0], np.ones(len(points), bool)
+    tree, every = kd_tree_of(points)[0], np.ones(len(points), bool)
     neighbours, gaps = nearest_neighbours(tree, 2)
     bridges = bridges_of(tree, neighbours, every, np.full(len(points), 99.0), np.inf)
     assert not groups_of(neighbours, 0 * every, bridges).any()
@@ -56,7 +56,7 @@ def test_bridges_join_everything_and_paths_are_the_cheapest(points):
 
 @given(_CLOUDS)
 def test_paths_rerouted_from_fewer_roots_are_those_found_afresh(points):
-    tree, every = tree_of(points)[0], np.ones(len(points), bool)
+    tree, every = kd_tree_of(points)[0], np.ones(len(points), bool)
     links = links_of(*nearest_neighbours(tree, 4), every, np.zeros((0, 2), np.int32))
     paths, is_kept = paths_of(tree.points, links, np.array([0, 3, 7]), 1.0), np.arange(len(points)) == 0
     for point in paths.order:

@@ -1,6 +1,5 @@
-"""What is measured: the triangles of a plant or a mesh, as pieces and their instances."""
+"""Triangles as pieces and the instances that show them, with the area, hull and boxes of the whole."""
 
-import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,16 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array, arange, cumsum, offsets_of
-from ..base.progress import finish
-from ..geometry.convex_hull import outermost
-from ..geometry.polygons import Polygons
-from ..mesh.buffers import Mesh
-from ..mesh.plant_mesh import meshing
-from ..plant.graph import Plant
+from .convex_hull import outermost
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
+class InstancedTriangles:
     """Instance `i` is the triangles `pieces[piece[i]]` through a 3 by 4 matrix. Coordinates count from `origin`."""
 
     pieces: list[Array]
@@ -36,7 +30,7 @@ class Body:
 
     @property
     def area(self) -> float:
-        """That of one side."""
+        """The area of one side."""
         return float(self._instance_areas[-1]) if len(self.piece) else 0.0
 
     @cached_property
@@ -51,7 +45,7 @@ class Body:
 
     @cached_property
     def corners(self) -> Array:
-        """Those of its convex hull."""
+        """The corners of its convex hull."""
         return outermost(np.vstack([each.reshape(-1, 3) for each in self._outlines]))
 
     @cached_property
@@ -76,36 +70,16 @@ class Body:
         return points, normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)
 
 
-def triangles_in(mesh: Mesh) -> Array:
-    """As an array of shape (n, 3, 3)."""
-    offsets = np.append(mesh.face_start, len(mesh.uv))
-    return Polygons(mesh.position, mesh.corner_vertex, offsets, mesh.uv, mesh.material).triangles
-
-
-def body_of(source: Plant | Polygons) -> Body:
-    """That of a plant as it is drawn, without its neighbours."""
-    if isinstance(source, Polygons):
-        origin = np.rint(source.points.mean(axis=0)) * (np.abs(source.points).max() > 1000)
-        return Body([(source.triangles - origin).astype(np.float32)], np.zeros(1, np.int64), np.eye(3, 4)[None], origin)
-    meshed, turn = finish(meshing(source)), dataclasses.replace(source, origin=(0, 0, 0)).in_site(np.eye(3)).T
-    piece, matrices = np.append(0, meshed.piece), turn @ np.vstack([np.eye(3, 4)[None], meshed.matrices[:, :3]])
-    is_used = np.array([len(each.uv) > 0 for each in meshed.pieces]) & (
-        np.bincount(piece, minlength=len(meshed.pieces)) > 0
-    )
-    pieces = [triangles_in(each) for each, is_kept in zip(meshed.pieces, is_used, strict=True) if is_kept]
-    return Body(pieces, (cumsum(is_used) - 1)[piece[is_used[piece]]], matrices[is_used[piece]], np.array(source.origin))
-
-
-def together(bodies: Sequence[Body]) -> Body:
+def together(parts: Sequence[InstancedTriangles]) -> InstancedTriangles:
     """Several as one, from the origin of the first."""
-    firsts, origin = offsets_of(np.array([len(each.pieces) for each in bodies])), bodies[0].origin
+    firsts, origin = offsets_of(np.array([len(each.pieces) for each in parts])), parts[0].origin
     return (
-        Body(
-            [piece for each in bodies for piece in each.pieces],
-            np.concatenate([each.piece + first for each, first in zip(bodies, firsts, strict=False)]),
-            np.vstack([each.matrices + np.outer(each.origin - origin, (0, 0, 0, 1)) for each in bodies]),
+        InstancedTriangles(
+            [piece for each in parts for piece in each.pieces],
+            np.concatenate([each.piece + first for each, first in zip(parts, firsts, strict=False)]),
+            np.vstack([each.matrices + np.outer(each.origin - origin, (0, 0, 0, 1)) for each in parts]),
             origin,
         )
-        if len(bodies) > 1
-        else bodies[0]
+        if len(parts) > 1
+        else parts[0]
     )

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from phytomer.core.base.compiled import kernel
-from phytomer.core.geometry.triangle_bvh import crossings, encloses, nearest, surface_of
+from phytomer.core.geometry.bvh import bvh_of
+from phytomer.core.geometry.nearest_point import nearest
+from phytomer.core.geometry.ray_casting import crossings, encloses
 from phytomer.core.geometry.triangles import open_edges, solid
 
 
@@ -17,7 +19,7 @@ def test_the_tree_gives_what_trying_every_triangle_gives(count):
     random = np.random.default_rng(count)
     triangles = random.normal(size=(count, 1, 3)) + 0.5 * random.normal(size=(count, 3, 3))
     weights = np.array([(u, v, 60 - u - v) for u in range(61) for v in range(61 - u)]) / 60
-    samples, surface = (weights @ triangles).reshape(-1, 3), surface_of(triangles)
+    samples, surface = (weights @ triangles).reshape(-1, 3), bvh_of(triangles)
     for point, span in random.normal(size=(25, 2, 3)) * [[1], [3]]:
         gap, crossed, _ = ask(surface, point, span)
         sampled = np.linalg.norm(samples - point, axis=1).min(initial=np.inf)
@@ -33,5 +35,5 @@ def test_a_solid_is_closed_and_encloses_its_volume(form, volume):
     triangles = solid(form)
     assert (open_edges(triangles), open_edges(triangles[1:])) == (0, 3)
     assert np.linalg.det(triangles).sum() / 6 == pytest.approx(volume, rel=0.02)
-    surface, points = surface_of(triangles), np.random.default_rng(1).uniform(-0.6, 0.6, (4000, 3))
+    surface, points = bvh_of(triangles), np.random.default_rng(1).uniform(-0.6, 0.6, (4000, 3))
     assert np.mean([ask(surface, point, point)[2] for point in points]) * 1.2**3 == pytest.approx(volume, rel=0.1)
