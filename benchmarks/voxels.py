@@ -12,11 +12,11 @@ import phytomer
 from phytomer.core.base.progress import finish
 from phytomer.core.base.settings_file import settings_text
 from phytomer.core.forest.ground import load_terrain
-from phytomer.core.forest.landscape import planting
+from phytomer.core.forest.landscape import landscape_scene
 from phytomer.core.io.load import load
 from phytomer.core.voxel.lines import lines_of
-from phytomer.core.voxel.retrieval import retrieving
-from phytomer.core.voxel.voxelize import drawing, voxelizing
+from phytomer.core.voxel.retrieval import retrieve_diameters
+from phytomer.core.voxel.voxelize import rasterize_scene, voxelizing
 
 VOXEL = 0.1
 AGES = {"oak": 14, "ash": 20, "maple": 16}
@@ -30,7 +30,7 @@ def forest(trees: int) -> phytomer.Landscape:
 
 
 def scene_of(asked: phytomer.Landscape):
-    return finish(planting(asked, load, load_terrain(asked.terrain, asked.seed)))[0]
+    return finish(landscape_scene(asked, load, load_terrain(asked.terrain, asked.seed)))[0]
 
 
 def cut(start: np.ndarray, span: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -85,7 +85,7 @@ def table_1(folder: Path) -> None:
     from scipy.ndimage import distance_transform_edt
 
     scene = scene_of(asked := forest(600))
-    voxels, grid = finish(voxelizing(scene, asked)), finish(drawing(scene, VOXEL))[0]
+    voxels, grid = finish(voxelizing(scene, asked)), finish(rasterize_scene(scene, VOXEL))[0]
     (folder / "forest.toml").write_text(settings_text(asked, 1))
     _, whole, peak = whole_command("landscape", folder / "forest.toml")
     figures = voxels.figures
@@ -99,13 +99,13 @@ def table_1(folder: Path) -> None:
     scipy_seconds = timed(lambda: distance_transform_edt(is_empty))[0]
     row("Step", "The paper, s", "Peer", "Its seconds", "Phytomer, s", "Times", header=True)
     for name, paper, peer, theirs, action in (
-        ("Discretise", 62, "NumPy", numpy_seconds, lambda: finish(drawing(scene, VOXEL))),
+        ("Discretise", 62, "NumPy", numpy_seconds, lambda: finish(rasterize_scene(scene, VOXEL))),
         (
             "Retrieve diameters",
             125,
             "SciPy's distance transform",
             scipy_seconds,
-            lambda: finish(retrieving(grid, VOXEL, 0)),
+            lambda: finish(retrieve_diameters(grid, VOXEL, 0)),
         ),
     ):
         ours = median_seconds(action, 5)

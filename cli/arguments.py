@@ -14,16 +14,16 @@ from ..core.base.kernels.catalogue import KINDS
 from ..core.base.picture import Picture
 from ..core.base.settings import SettingError, Table, checked, settings_of
 from ..core.batch.settings import Running
-from ..core.crown.settings import Fitting
+from ..core.crown.settings import FitOptions
 from ..core.forest.landscape_settings import Landscape
 from ..core.forest.stand_settings import Stand
 from ..core.learn.options import Learning, Onward
 from ..core.lsystem.options import Options
-from ..core.measure.options import Measuring
+from ..core.measure.options import MeasureOptions
 from ..core.mtg.options import Coding, Units
 from ..core.scan.options import Finish, Reading
 from ..core.tissue.settings import Culture
-from ..core.voxel.options import Gridding, Level, View
+from ..core.voxel.options import GridOptions, Level, View
 
 
 class _Parser(argparse.ArgumentParser):
@@ -118,7 +118,7 @@ def _add_cloud(parser: argparse.ArgumentParser) -> None:
 def _add_voxels(parser: argparse.ArgumentParser) -> None:
     _add_files(parser, "a .vdb, a .blend, a .png, an isosurface as .obj or .ply, or the table of plants as .csv")
     parser.add_argument("--layers", metavar="FILE.csv", type=Path, help="Write the wood and leaves of each layer")
-    for table in (Gridding, View, Level):
+    for table in (GridOptions, View, Level):
         _add_settings(parser, table)
 
 
@@ -134,9 +134,9 @@ def _add_toolkit(commands: dict[str, Any]) -> None:
         commands[name].add_argument("file", metavar="FILE", help=text)
     commands["crown"].add_argument("--hull", metavar="FILE", type=Path, help="Write the hull as .obj or .ply")
     _add_settings(commands["convert"], Coding, only=["scale"])
-    _add_settings(commands["fit"], Fitting)
+    _add_settings(commands["fit"], FitOptions)
     _add_files(commands["fit"], "the envelope as .obj, .ply, .blend or .png")
-    _add_settings(measure := commands["measure"], Measuring)
+    _add_settings(measure := commands["measure"], MeasureOptions)
     _add_files(measure, "a report as .html, the measures as .json or .csv, or the hemispherical picture as .png")
     measure.add_argument(
         "--light", metavar="FILE", type=Path, action="append", default=[],
@@ -145,7 +145,7 @@ def _add_toolkit(commands: dict[str, Any]) -> None:
     measure.add_argument("--table", metavar="FILE.csv", type=Path, help="Write a row for each component at a scale")
     measure.add_argument("--scale", help="That scale: axis (the default), growth-unit, internode, or an MTG's number")
     _add_settings(commands["stand"], Stand, only=("seed", "season", "show", "count", "cover"))
-    _add_settings(commands["stand"], Gridding)
+    _add_settings(commands["stand"], GridOptions)
     _add_files(commands["stand"], "a .blend or .png, the hulls as .obj or .ply, voxels as .vdb, or the trees as .csv")
     _add_settings(commands["tissue"], Culture, only=("time", "steps", "largest", "division"))
     _add_files(commands["tissue"], "an animated .blend, or the last step as .png, .obj, .ply or .csv")

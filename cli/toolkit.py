@@ -20,14 +20,14 @@ from ..core.base.csv_writer import write_columns
 from ..core.base.errors import PhytomerError
 from ..core.base.picture import Picture
 from ..core.base.progress import one_stage
-from ..core.crown.settings import Fitting
+from ..core.crown.settings import FitOptions
 from ..core.forest.stand_settings import Stand
 from ..core.geometry.polygons import Polygons
 from ..core.io.load import load
-from ..core.measure.options import Measuring
+from ..core.measure.options import MeasureOptions
 from ..core.readers.meshes import MESH_WRITERS, load_mesh
 from ..core.tissue.settings import Culture
-from ..core.voxel.options import Gridding
+from ..core.voxel.options import GridOptions
 from .arguments import given_of, settings_from
 from .console import Stopwatch
 from .delivering import Made, Result, deliver, plant_named
@@ -67,22 +67,22 @@ def crown(arguments: Namespace) -> Result:
 
 def fit(arguments: Namespace) -> Result:
     """An envelope, and what defines it."""
-    asked, picture, watch = settings_from(Fitting, arguments), settings_from(Picture, arguments), Stopwatch()
+    asked, picture, watch = settings_from(FitOptions, arguments), settings_from(Picture, arguments), Stopwatch()
     check_formats(arguments.output, MESH_FORMATS, "an envelope", SCENE_FORMATS)
     spare([arguments.plant], arguments.output)
     source = _plant_or_mesh(arguments, watch)
-    from ..core.measure.envelopes import fitted
+    from ..core.measure.envelopes import fit_envelope
 
-    found = watch.run("fit", one_stage("Fitting", lambda: fitted(source, asked)))
+    found = watch.run("fit", one_stage("Fitting", lambda: fit_envelope(source, asked)))
     watch.run("write", other_outputs.saving_mesh(found.mesh, asked.fit.title(), arguments.output, picture))
     return {**found.figures, **_ending(arguments.output, watch)}
 
 
 def _light(plant: "Plant", arguments: Namespace, watch: Stopwatch) -> None:
     from ..addon.export.outputs import saving
-    from ..core.measure.light import lighting
+    from ..core.measure.light import light_leaves
 
-    shown, table = watch.run("light", lighting(plant))
+    shown, table = watch.run("light", light_leaves(plant))
     tables = [
         (path, functools.partial(write_columns, table)) for path in arguments.light if path.suffix.lower() == ".csv"
     ]
@@ -92,7 +92,11 @@ def _light(plant: "Plant", arguments: Namespace, watch: Stopwatch) -> None:
 
 def measure(arguments: Namespace) -> Result:
     """Without --json, the tables are left to the files."""
-    asked, watch, table = settings_from(Measuring, arguments), Stopwatch(), [arguments.table] * bool(arguments.table)
+    asked, watch, table = (
+        settings_from(MeasureOptions, arguments),
+        Stopwatch(),
+        [arguments.table] * bool(arguments.table),
+    )
     check_formats(arguments.output, MEASURE_FORMATS, "measures")
     check_formats(arguments.light, (".csv", ".npz", ".ply", *SCENE_FORMATS), "lit leaves", SCENE_FORMATS)
     check_formats(table, (".csv",), "a table")
@@ -119,14 +123,14 @@ def measure(arguments: Namespace) -> Result:
 
 def stand(arguments: Namespace) -> Result:
     """Flags replace the keys of the file."""
-    from ..core.forest.stand import standing
+    from ..core.forest.stand import build_stand
     from ..core.forest.stand_file import load_stand
 
     asked, watch = dataclasses.replace(load_stand(arguments.file), **given_of(Stand, arguments)), Stopwatch()
     other_outputs.check_stand_outputs(arguments.output)
     spare([asked.terrain.file, *(each.species for each in asked.trees)], arguments.output)
-    picture, gridding = settings_from(Picture, arguments), settings_from(Gridding, arguments)
-    trees = watch.run("place", standing(asked, load))
+    picture, gridding = settings_from(Picture, arguments), settings_from(GridOptions, arguments)
+    trees = watch.run("place", build_stand(asked, load))
     watch.run("write", other_outputs.saving_stand(trees, arguments.output, picture, gridding))
     return {"name": trees.name, **trees.figures, **_ending(arguments.output, watch)}
 

@@ -13,7 +13,7 @@ from ..core.base.progress import one_stage
 from ..core.forest.landscape_file import load_landscape
 from ..core.forest.landscape_settings import Landscape
 from ..core.io.load import load
-from ..core.voxel.options import Gridding, Level, View
+from ..core.voxel.options import GridOptions, Level, View
 from .arguments import given_of, settings_from
 from .console import Stopwatch
 from .delivering import Result, figures_of, plant_named
@@ -26,7 +26,7 @@ class _Outputs:
     """Checked before the work, and written after it."""
 
     def __init__(self, arguments: Namespace, view: View, sources: list[str]) -> None:
-        if given_of(Gridding, arguments).get("voxel") == 0:
+        if given_of(GridOptions, arguments).get("voxel") == 0:
             raise PhytomerError("--voxel must be over 0 m")
         self.paths, self.layers = arguments.output, [arguments.layers] * bool(arguments.layers)
         self.view = dataclasses.replace(view, **given_of(View, arguments))
@@ -44,7 +44,7 @@ class _Outputs:
 def voxelize(arguments: Namespace) -> Result:
     """The figures of the plant, but with its wood and leaves as the voxels give them back."""
     asked, outputs, watch = (
-        settings_from(Gridding, arguments),
+        settings_from(GridOptions, arguments),
         _Outputs(arguments, View(), [arguments.plant]),
         Stopwatch(),
     )
@@ -60,6 +60,6 @@ def landscape(arguments: Namespace) -> Result:
     asked, watch = load_landscape(arguments.file).changed(given_of(Landscape, arguments)), Stopwatch()
     sources = [asked.table, asked.climate, asked.terrain.file, *(each.species for each in asked.plants)]
     outputs = _Outputs(arguments, asked.view, sources)
-    from ..core.forest.landscape import landscaping
+    from ..core.forest.landscape import build_landscape
 
-    return {"name": asked.name} | outputs.write(watch.run("landscape", landscaping(asked, load)), watch)
+    return {"name": asked.name} | outputs.write(watch.run("landscape", build_landscape(asked, load)), watch)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.asset.export_options import TABLES, Production
-from ...core.asset.silhouettes import on_paper, previewing
+from ...core.asset.silhouettes import over_background, render_preview
 from ...core.automaton.request import Request
 from ...core.automaton.species_file import load_species
 from ...core.base.errors import PhytomerError
@@ -43,7 +43,7 @@ def _doing(job: Job, notes: list[str]) -> Work[records.Row]:
     start, batch = time.perf_counter(), from_mapping(Batch, job.settings)
     records.forget(job)
     plant = yield from _making(job, batch)
-    preview = on_paper((yield from previewing(plant, records.PREVIEW_PIXELS)))
+    preview = over_background((yield from render_preview(plant, records.PREVIEW_PIXELS)))
     written = yield from saving(plant, job.outputs, batch, production=production_in(batch))
     figures: dict[str, Any] = {"age": plant.recipe.get("age"), **dataclasses.asdict(summarize(plant))}
     for level in written.pop("levels", ()):

@@ -14,7 +14,7 @@ from ...core.base.picture import Picture
 from ...core.base.progress import Work, finish
 from ...core.geometry.polygons import Polygons, group
 from ...core.readers.meshes import MESH_WRITERS
-from ...core.voxel.options import Gridding
+from ...core.voxel.options import GridOptions
 from .checks import (
     LEARNED_FORMATS,
     MEASURE_FORMATS,
@@ -39,7 +39,7 @@ Building = Callable[[Any, Any], Work[tuple[Array, float]]]
 """Fills a scene, with a draft. Gives points to frame, and the degrees by which to look down on them."""
 
 _FAR = 1000.0
-_USUAL = Gridding()
+_USUAL = GridOptions()
 
 
 def _saving(paths: Sequence[Path], writers: Writers, building: Building | None, picture: Picture) -> Work[None]:
@@ -90,11 +90,11 @@ def saving_mesh(mesh: Polygons, name: str, paths: Sequence[Path], picture: Pictu
 
 def stand_object(trees: "Trees", has_ground: bool, zero: Array, draft: Any, objects: Container[str] = ()) -> Work[Any]:
     """A stand as its settings show it, in no collection yet. `objects` are the names of those that it is made of."""
-    from ...core.forest.stand_mesh import ground_of, hulls_of, instancing
+    from ...core.forest.stand_mesh import ground_of, hulls_of, mesh_variants
     from ..objects import stands
     from ..scene.populations import new_stand
 
-    shown = hulls_of(trees) if trees._show == "hulls" else (yield from instancing(trees))
+    shown = hulls_of(trees) if trees._show == "hulls" else (yield from mesh_variants(trees))
     yield "Building the scene"
     target = new_stand(trees, shown, ground_of(trees._terrain) if has_ground else None, zero, draft)
     stands.keep(target, trees, zero, objects)
@@ -122,7 +122,7 @@ def _outline_of(table: Mapping[str, Array]) -> Array:
     return np.vstack([feet, tops, *(widest + np.outer(table[side], way) for side, way in sides.items())])
 
 
-def saving_stand(trees: "Trees", paths: Sequence[Path], picture: Picture, gridding: Gridding = _USUAL) -> Work[None]:
+def saving_stand(trees: "Trees", paths: Sequence[Path], picture: Picture, gridding: GridOptions = _USUAL) -> Work[None]:
     """A mesh file has the hulls, and a volume the whole trees."""
     from ...core.forest.stand_mesh import ground_of, hulls_of
 

@@ -18,7 +18,7 @@ from ...core.io.formats.cycles import cycles_format, write_cycles
 from ...core.io.load import WRITERS
 from ...core.mesh.plant_mesh import check_showable
 from ...core.plant.graph import Plant
-from ...core.voxel.options import Gridding
+from ...core.voxel.options import GridOptions
 from .checks import check_apart, check_blender, is_session_ours, loading_blender, turn_with_blender
 
 if TYPE_CHECKING:
@@ -86,9 +86,9 @@ def saving(
         check_showable(each)
     assets = list["Asset"]()
     if {*kinds.values()} & {*FORMATS} or (is_shown and production.is_baked):
-        from ...core.asset.lod import making_assets
+        from ...core.asset.lod import build_assets
 
-        assets = yield from making_assets(plant, production.export, production.wind)
+        assets = yield from build_assets(plant, production.export, production.wind)
     shelf = _shelf(plant, production)
     check_apart(paths, shelf)
     every = list(dict.fromkeys([*dict(others), *cycles, *paths, *shelf]))
@@ -145,4 +145,6 @@ def _writing_volumes(plant: Plant, drafts: Sequence[Path]) -> Work[None]:
     from ...core.voxel.voxelize import scene_of, voxelizing
     from .vdb import writing_vdb
 
-    yield from writing_vdb((yield from voxelizing(scene_of(plant), Gridding())), [(each, (0, 0, 0)) for each in drafts])
+    yield from writing_vdb(
+        (yield from voxelizing(scene_of(plant), GridOptions())), [(each, (0, 0, 0)) for each in drafts]
+    )

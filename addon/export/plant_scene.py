@@ -28,10 +28,10 @@ _PREVIEW_PIXELS = 256
 
 
 def _growing(plant: Plant, production: Production, scene: bpy.types.Scene, draft: Draft) -> Work[Shown]:
-    from ...core.motion.growth import living
+    from ...core.motion.growth import animate_growth
     from ..scene.growth import new_growing_plant
 
-    lives, targets = (yield from living(plant, production.timelapse.growth_leaves)), []
+    lives, targets = (yield from animate_growth(plant, production.timelapse.growth_leaves)), []
     yield "Building the scene"
     scene.frame_end = scene.frame_current = production.timelapse.animate
     for life in lives:
@@ -92,11 +92,15 @@ def shelving(
     plant: Plant, production: Production, assets: Sequence["Asset"], drafts: Mapping[Path, Path], owns_session: bool
 ) -> Work[None]:
     """Write the one file of an asset library. A plant that is several objects is a collection there."""
-    from ...core.asset.library import catalogue_path, listed, title_of
-    from ...core.asset.silhouettes import previewing
+    from ...core.asset.library import catalogue_path, ensure_catalogue, title_of
+    from ...core.asset.silhouettes import render_preview
     from ...core.plant.summary import summarize
 
-    ((path, to),), picture, summary = drafts.items(), (yield from previewing(plant, _PREVIEW_PIXELS)), summarize(plant)
+    ((path, to),), picture, summary = (
+        drafts.items(),
+        (yield from render_preview(plant, _PREVIEW_PIXELS)),
+        summarize(plant),
+    )
     with scene_files.own_scene(drafts, owns_session) as (scene, draft):
         targets, _ = yield from _filling(plant, production, assets, scene, draft)
         yield f"Writing {path.name}"
@@ -106,7 +110,9 @@ def shelving(
         block.name = title_of(plant)
         block.asset_mark()
         block.asset_data.description = f"{summary.height_m:.3g} m tall, with {summary.leaves:,} leaves"
-        block.asset_data.catalog_id = listed(path.parent, catalogue_path(production.shelving.catalogue, plant))
+        block.asset_data.catalog_id = ensure_catalogue(
+            path.parent, catalogue_path(production.shelving.catalogue, plant)
+        )
         for tag in ("plant", plant.name):
             block.asset_data.tags.new(tag, skip_if_exists=True)
         preview = block.preview_ensure()

@@ -12,9 +12,9 @@ from ...core.base.picture import Picture
 from ...core.base.png import png_bytes
 from ...core.base.progress import Work
 from ...core.readers.meshes import MESH_WRITERS
-from ...core.voxel.isosurface import surface_of
+from ...core.voxel.isosurface import extract_isosurface
 from ...core.voxel.options import Level, View
-from ...core.voxel.pictures import picturing
+from ...core.voxel.pictures import render_voxels
 from ...core.voxel.voxels import Voxels
 from .checks import check_voxel_outputs, is_session_ours, loading_blender, needs_blender, turn_with_blender
 
@@ -47,9 +47,9 @@ def saving_voxels(
         for path in (path for path in every if path not in for_blender):
             yield f"Writing {path.name}"
             if path.suffix.lower() == ".png":
-                drafts[path].write_bytes(png_bytes((yield from picturing(voxels, view, level, picture))))
+                drafts[path].write_bytes(png_bytes((yield from render_voxels(voxels, view, level, picture))))
             elif path.suffix.lower() in MESH_WRITERS:
-                MESH_WRITERS[path.suffix.lower()](surface_of(voxels, level), drafts[path])
+                MESH_WRITERS[path.suffix.lower()](extract_isosurface(voxels, level), drafts[path])
             else:
                 write_columns(voxels.layers() if path in layers else voxels.plants(), drafts[path])
         if not for_blender:

@@ -152,10 +152,10 @@ def adding(plant: "Plant", with_site: bool = True, at: Sequence[float] | None = 
 
 def blowing(target: bpy.types.Object, meshed: "PlantMesh", asked: Wind, draft: Draft) -> Work[None]:
     """Set a plant in the wind."""
-    from ...core.motion.sway import swaying
+    from ...core.motion.sway import wind_weights
 
     yield "Weighing branches"
-    if not wind.takes(target, sway := swaying(meshed)):
+    if not wind.takes(target, sway := wind_weights(meshed)):
         remedy = "choose its shoots again" if stored.is_scanned(target) else "regrow it, or import it again"
         raise PhytomerError(f"{target.name} has been edited or made real since it grew; {remedy}")
     wind.put_swaying(target, sway)
@@ -241,9 +241,9 @@ def regrowing(target: bpy.types.Object, changed: Mapping[Any, Settings] | None =
     environments.share_site(target, members)
     for member, each in zip(members, prepared, strict=True):
         if wind.wind_modifier(member):
-            from ...core.motion.sway import swaying
+            from ...core.motion.sway import wind_weights
 
-            wind.put_swaying(member, swaying(each.meshed))
+            wind.put_swaying(member, wind_weights(each.meshed))
         if changed and member in changed:
             stored.store(member, *changed[member])
         if "lsystem" in each.plant.recipe:

@@ -105,20 +105,22 @@ def _add_volume(voxels: "Voxels", view: View, zero: Any, path: Path) -> "Work[bp
 
 
 def _add_surface(voxels: "Voxels", level: Level, zero: Any) -> bpy.types.Object:
-    from ...core.voxel.isosurface import surface_of
+    from ...core.voxel.isosurface import extract_isosurface
 
     with drafting() as draft:
-        target = plant_objects.linked(new_mesh_object(surface_of(voxels, level).moved(-zero), voxels.name, draft))
+        target = plant_objects.linked(
+            new_mesh_object(extract_isosurface(voxels, level).moved(-zero), voxels.name, draft)
+        )
     target[volumes.FIGURES] = json.dumps({"format": volumes.FORMAT, **voxels.figures})
     return target
 
 
 def _add_picture(voxels: "Voxels", view: View, level: Level) -> Work[None]:
-    from ...core.voxel.pictures import picturing
+    from ...core.voxel.pictures import render_voxels
 
     if view.mode == "cycles":
         raise PhytomerError("for a picture by Cycles, make a volume and render the scene")
-    show_picture(voxels.name, (yield from picturing(voxels, view, level, Picture())))
+    show_picture(voxels.name, (yield from render_voxels(voxels, view, level, Picture())))
 
 
 def showing(

@@ -7,7 +7,7 @@ import bpy
 from mathutils import Matrix
 
 from ...core.asset.export_options import TABLES, Production
-from ...core.asset.options import Export, Shelving
+from ...core.asset.options import Export, LibraryOptions
 from ...core.base.errors import PhytomerError
 from ...core.base.picture import Picture
 from ...core.base.progress import Work
@@ -35,10 +35,10 @@ class PHYTOMER_OT_add_levels(Staged):
     def work(self, context: Any) -> Work[None]:
         source, asked = context.object, production_given(self, context.object, lod="game")
         plant = yield from plant_objects.plant_of(source)
-        from ...core.asset.lod import making_assets
+        from ...core.asset.lod import build_assets
         from ..scene.assets import new_levels, see_through_cards, set_in_a_row, width_of
 
-        (asset,) = yield from making_assets(plant, asked.export, asked.wind)
+        (asset,) = yield from build_assets(plant, asked.export, asked.wind)
         yield "Building the scene"
         with drafting() as draft:
             targets = new_levels(asset, plant_objects.active_collection(), asked.wind, draft)
@@ -100,10 +100,10 @@ class PHYTOMER_OT_animate_growth(Staged):
         source, scene, asked = context.object, context.scene, Timelapse(**given_to(self, Timelapse))
         frames = scene.frame_start, scene.frame_start + (asked.animate or scene.frame_end - scene.frame_start + 1) - 1
         plant, place = (yield from plant_objects.whole_of(source)), plant_objects.place_of(source)
-        from ...core.motion.growth import living
+        from ...core.motion.growth import animate_growth
         from ..scene.growth import new_growing_plant
 
-        life = (yield from living(plant, asked.growth_leaves))[place]
+        life = (yield from animate_growth(plant, asked.growth_leaves))[place]
         yield "Building the scene"
         with drafting() as draft:
             target = new_growing_plant(life, frames, [slot.material for slot in source.material_slots], draft)
@@ -128,7 +128,7 @@ class PHYTOMER_OT_add_to_library(Staged):
         known = [each.path for each in context.preferences.filepaths.asset_libraries if each.path]
         if not (self.library or known):
             raise PhytomerError("there is no asset library; choose a folder as the Library")
-        shelving = Shelving(os.fspath(path_of(self.library or known[0])), self.catalogue)
+        shelving = LibraryOptions(os.fspath(path_of(self.library or known[0])), self.catalogue)
         asked: Production = production_given(self, context.object)._replace(shelving=shelving)
         check_outputs([], production=asked)
         written = yield from saving(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
-from ...core.crown.settings import Fitting, Foliage, Hull
+from ...core.crown.settings import FitOptions, Foliage, Hull
 from ...core.plant.look import Leaf
 from ..objects import measure_targets, plant_objects
 from ..scene import hulls
@@ -82,12 +82,12 @@ class PHYTOMER_OT_foliage(Staged):
 
     def work(self, context: Any) -> Work[None]:
         yield "Scattering leaves"
-        from ...core.crown.foliage import scattered
+        from ...core.crown.foliage import scatter_leaves
 
         source, asked = context.object, Foliage(**given_to(self, Foliage))
         hull = polygons_of(source).transformed(np.array(source.matrix_world.to_quaternion().to_matrix()))
         yield from plant_objects.adding(
-            scattered(hull, (), asked, Leaf(length=self.length)), at=source.matrix_world.translation
+            scatter_leaves(hull, (), asked, Leaf(length=self.length)), at=source.matrix_world.translation
         )
         show_as_guide(source)
 
@@ -119,7 +119,7 @@ class PHYTOMER_OT_fit(Staged):
     kinds_of_work = ("measuring", "stands")
     bl_options = {"UNDO"}
     poll = classmethod(measure_targets.has_surface)
-    __annotations__ = arguments_of(Fitting) | {
+    __annotations__ = arguments_of(FitOptions) | {
         "at_cursor": bpy.props.BoolProperty(
             name="Branch at Cursor",
             description="Fit only what the wood nearest the 3D cursor bears",
@@ -128,16 +128,16 @@ class PHYTOMER_OT_fit(Staged):
     }
 
     def work(self, context: Any) -> Work[None]:
-        source, given = context.object, given_to(self, Fitting)
+        source, given = context.object, given_to(self, FitOptions)
         subject, matrix = yield from measure_targets.subject_of(source)
         yield "Fitting"
-        from ...core.measure.envelopes import fitted
+        from ...core.measure.envelopes import fit_envelope
 
         if self.at_cursor:
             given["branch"] = measure_targets.internode_at(
                 subject, (np.linalg.inv(matrix) @ (*context.scene.cursor.location, 1))[:3], source.name
             )
-        found = fitted(subject, asked := Fitting(**given))
+        found = fit_envelope(subject, asked := FitOptions(**given))
         with drafting() as draft:
             target = plant_objects.linked(new_mesh_object(found.mesh, f"{source.name} {asked.fit}", draft))
         target.matrix_world = matrix.T.tolist()

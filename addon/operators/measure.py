@@ -8,7 +8,7 @@ import numpy as np
 from ...core.base.atomic_files import staged
 from ...core.base.csv_writer import write_columns
 from ...core.base.progress import Work
-from ...core.measure.options import Measuring
+from ...core.measure.options import MeasureOptions
 from ..export.checks import MEASURE_FORMATS, check_formats
 from ..objects import measure_targets, plant_objects
 from ..scene.images import show_picture
@@ -19,7 +19,7 @@ from .modal import Staged, has_plant
 
 
 def _measuring(operator: Any, context: Any) -> Work[Any]:
-    target, given = context.object, given_to(operator, Measuring)
+    target, given = context.object, given_to(operator, MeasureOptions)
     paths = [path_of(operator.filepath)] * bool(operator.filepath)
     check_formats(paths, MEASURE_FORMATS, "measures")
     subject, matrix = yield from measure_targets.subject_of(target)
@@ -28,13 +28,13 @@ def _measuring(operator: Any, context: Any) -> Work[Any]:
 
     if operator.from_cursor:
         given["eye"] = np.subtract(context.scene.cursor.location, matrix[:3, 3]).tolist()
-    measures = yield from measuring(subject, Measuring(**given), target.name)
+    measures = yield from measuring(subject, MeasureOptions(**given), target.name)
     yield from saving_measures(measures, paths)
     measure_targets.keep_figures(target, measures.figures)
     return measures
 
 
-_SHARED = arguments_of(Measuring) | {
+_SHARED = arguments_of(MeasureOptions) | {
     "from_cursor": bpy.props.BoolProperty(
         name="Look from Cursor", description="Take the hemispherical picture at the 3D cursor", options={"SKIP_SAVE"}
     )
@@ -93,9 +93,9 @@ class PHYTOMER_OT_light_leaves(Staged):
     def work(self, context: Any) -> Work[None]:
         source = context.object
         plant = yield from plant_objects.plant_of(source)
-        from ...core.measure.light import lighting
+        from ...core.measure.light import light_leaves
 
-        target = yield from plant_objects.adding((yield from lighting(plant))[0])
+        target = yield from plant_objects.adding((yield from light_leaves(plant))[0])
         target.matrix_world, target.name, source.hide_render = source.matrix_world, f"{source.name} light", True
         source.hide_set(True)
 

@@ -72,7 +72,7 @@ class PHYTOMER_OT_stand(Staged):
     def work(self, context: Any) -> Work[None]:
         source = voxels.object_named(self.terrain)
         yield "Starting"
-        from ...core.forest.stand import standing
+        from ...core.forest.stand import build_stand
         from ...core.forest.stand_file import load_stand
 
         if self.selected:
@@ -80,7 +80,7 @@ class PHYTOMER_OT_stand(Staged):
         else:
             asked, given = load_stand(bpy.path.abspath(self.stand)), {}
         asked = dataclasses.replace(asked, **given_to(self, Stand))
-        trees = yield from standing(asked, load, source and voxels.terrain_of(source), given)
+        trees = yield from build_stand(asked, load, source and voxels.terrain_of(source), given)
         zero = np.zeros(3) if source else other_outputs.zero_near(trees._terrain.box)
         with drafting() as draft:
             target = plant_objects.linked(

@@ -13,7 +13,7 @@ from ...core.base.text_files import extension_of
 from ...core.forest.landscape_file import FORMAT, load_landscape
 from ...core.forest.landscape_settings import Landscape
 from ...core.io.load import load
-from ...core.voxel.options import Gridding, Level, View
+from ...core.voxel.options import GridOptions, Level, View
 from ..objects import stands, voxels
 from ..state import stored
 from ..state.folders import path_of
@@ -23,7 +23,7 @@ from .arguments import arguments_of, given_to
 from .files import WARN_OF_OVERWRITING, Browsing, browsing
 from .modal import Staged, is_in_object_mode
 
-_SHARED = arguments_of(Gridding, Level, View) | {
+_SHARED = arguments_of(GridOptions, Level, View) | {
     "show": SHOW,
     "filepath": bpy.props.StringProperty(
         name="File",
@@ -61,7 +61,7 @@ class PHYTOMER_OT_voxelize(Staged):
         return bool(context.mode == "OBJECT" and _selected_plants(context))
 
     def work(self, context: Any) -> Work[None]:
-        asked, level = Gridding(**given_to(self, Gridding)), Level(**given_to(self, Level))
+        asked, level = GridOptions(**given_to(self, GridOptions)), Level(**given_to(self, Level))
         view = View(**given_to(self, View))
         path, targets = _volume_path(self), _selected_plants(context)
         scene = yield from voxels.scene_of(targets)
@@ -95,7 +95,7 @@ class PHYTOMER_OT_landscape(Staged):
         asked = (
             load_landscape(bpy.path.abspath(self.landscape)) if self.landscape else voxels.landscape_of(context.scene)
         )
-        asked = asked.changed(given_to(self, Gridding))
+        asked = asked.changed(given_to(self, GridOptions))
         source = voxels.object_named(self.terrain) or (None if self.landscape else context.scene.phytomer.terrain)
         view, level, path = (
             dataclasses.replace(asked.view, **given_to(self, View)),
@@ -103,9 +103,9 @@ class PHYTOMER_OT_landscape(Staged):
             _volume_path(self),
         )
         yield "Starting"
-        from ...core.forest.landscape import landscaping
+        from ...core.forest.landscape import build_landscape
 
-        made = yield from landscaping(asked, load, source and voxels.terrain_of(source))
+        made = yield from build_landscape(asked, load, source and voxels.terrain_of(source))
         yield from voxels.showing(made, self.show, view, level, path, None if source else context.scene.cursor.location)
 
 

@@ -18,8 +18,8 @@ from .nodes import Nodes
 from .plants import short_name
 
 if TYPE_CHECKING:
-    from ...core.motion.growth import Life
-    from ...core.motion.stages import Foliage, Lines
+    from ...core.motion.growth import GrowthAnimation
+    from ...core.motion.stages import OrganStage, WoodStage
 
 AGE = "Age"
 
@@ -36,7 +36,7 @@ def _points(name: str, columns: dict[str, Any], draft: Draft) -> bpy.types.Objec
     return draft.add(bpy.data.objects.new(name, mesh))
 
 
-def _wood_object(name: str, lines: "Lines", draft: Draft) -> bpy.types.Object:
+def _wood_object(name: str, lines: "WoodStage", draft: Draft) -> bpy.types.Object:
     line, girth = owners_of(lines.offsets), np.zeros(len(lines.offsets))
     np.maximum.at(girth, line, lines.radius.max(axis=0))
     columns = {
@@ -54,7 +54,7 @@ def _wood_object(name: str, lines: "Lines", draft: Draft) -> bpy.types.Object:
     return target
 
 
-def _foliage_object(name: str, foliage: "Foliage", draft: Draft) -> bpy.types.Object:
+def _foliage_object(name: str, foliage: "OrganStage", draft: Draft) -> bpy.types.Object:
     columns = {
         "position": foliage.position[0],
         "later": foliage.position[1],
@@ -149,7 +149,7 @@ def _organs(nodes: Nodes, points: Any, share: Any, library: bpy.types.Collection
     return nodes.stored(nodes.add("GeometryNodeRealizeInstances", {0: organs}), TINT, nodes.attribute("own_tint"))
 
 
-def _library(name: str, life: "Life", materials: Sequence[Any], draft: Draft) -> bpy.types.Collection:
+def _library(name: str, life: "GrowthAnimation", materials: Sequence[Any], draft: Draft) -> bpy.types.Collection:
     library = draft.add(bpy.data.collections.new(f"{name} organs"))
     for number, source in enumerate(life.meshes):
         fill_surface(mesh := draft.add(bpy.data.meshes.new(f"{name} organ {number:04}")), source, materials)
@@ -157,7 +157,7 @@ def _library(name: str, life: "Life", materials: Sequence[Any], draft: Draft) ->
     return library
 
 
-def _group(name: str, life: "Life", materials: Sequence[Any], draft: Draft) -> bpy.types.NodeTree:
+def _group(name: str, life: "GrowthAnimation", materials: Sequence[Any], draft: Draft) -> bpy.types.NodeTree:
     nodes = new_group(f"{name} growth", _MARK, draft)
     add_input(nodes, AGE, "Growth cycles, with any fraction", life.ages[-1], 0, life.ages[-1])
     age = nodes.add("NodeGroupInput").outputs[AGE]
@@ -179,7 +179,9 @@ def growth_modifier(target: Any) -> Any:
     return marked(target, _MARK)
 
 
-def new_growing_plant(life: "Life", frames: tuple[int, int], slots: Sequence[Any], draft: Draft) -> bpy.types.Object:
+def new_growing_plant(
+    life: "GrowthAnimation", frames: tuple[int, int], slots: Sequence[Any], draft: Draft
+) -> bpy.types.Object:
     """An object, in no collection yet, that grows from seed between two frames. It takes any materials of `slots`."""
     plant, name = life.plant, short_name(life.plant.name)
     materials = materials_for(name, plant.look, plant.paints, slots, draft)

@@ -19,11 +19,11 @@ from .polygons import new_mesh_object
 
 if TYPE_CHECKING:
     from ...core.forest.stand import Trees
-    from ...core.forest.stand_mesh import Instanced
+    from ...core.forest.stand_mesh import StandInstances
 
 
 def new_stand(
-    trees: "Trees", shown: "Instanced | Polygons", ground: Polygons | None, zero: Array, draft: Draft
+    trees: "Trees", shown: "StandInstances | Polygons", ground: Polygons | None, zero: Array, draft: Draft
 ) -> bpy.types.Object:
     """An object, in no collection yet, whose own mesh is the ground or, with that, the hulls."""
     from ...core.geometry.polygons import group

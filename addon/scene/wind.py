@@ -18,7 +18,7 @@ from .modifiers import add_input, marked, new_group, set_input, value_of
 from .nodes import Nodes
 
 if TYPE_CHECKING:
-    from ...core.motion.sway import Swaying
+    from ...core.motion.sway import WindWeights
 
 INPUTS = {"wind": "Strength", "wind_direction": "Direction", "flutter": "Flutter", "loop": "Loop"}
 
@@ -139,14 +139,14 @@ def put_sway(mesh: bpy.types.Mesh, weights: Array, phases: Array, looseness: Arr
     mesh.update()
 
 
-def takes(target: bpy.types.Object, swaying: "Swaying") -> bool:
+def takes(target: bpy.types.Object, swaying: "WindWeights") -> bool:
     """Whether an object's meshes are still those for which a sway was worked out."""
     points, pieces = meshes_of(target)
     counts = [len(mesh.vertices) for mesh in (target.data, *pieces)], len(points.vertices) if points else 0
     return counts == (list(map(len, swaying.looseness)), len(swaying.swing))
 
 
-def put_swaying(target: bpy.types.Object, swaying: "Swaying") -> None:
+def put_swaying(target: bpy.types.Object, swaying: "WindWeights") -> None:
     """The same for a plant with its instances."""
     points, pieces = meshes_of(target)
     put_sway(target.data, swaying.own.weights, swaying.own.phases, swaying.looseness[0])

@@ -4,11 +4,11 @@ from typing import Any
 
 import bpy
 
-from ...core.asset.options import Export, Shelving
+from ...core.asset.options import Export, LibraryOptions
 from ...core.automaton.request import Request
 from ...core.automaton.species import Species
 from ...core.base.settings import Table, settings_of
-from ...core.crown.settings import Fitting, Foliage
+from ...core.crown.settings import FitOptions, Foliage
 from ...core.forest.landscape_settings import Landscape
 from ...core.forest.stand_settings import MOST_TREES, Stand
 from ...core.learn.options import Learning, Onward
@@ -17,7 +17,7 @@ from ...core.motion.options import Timelapse
 from ...core.physiology.environment import Conditions, Cut, Trim
 from ...core.plant.stand_ins import ORGANS
 from ...core.scan.options import Finish, Reading
-from ...core.voxel.options import Gridding, Level
+from ...core.voxel.options import GridOptions, Level
 from ..objects import live_update
 from . import thumbnails
 from .folders import preset_groups
@@ -213,10 +213,10 @@ class PHYTOMER_PG_next(bpy.types.PropertyGroup):
         ),
         "report": bpy.props.StringProperty(name="Report", description="An .html file to write", subtype="FILE_PATH"),
         "export": _plain(Export),
-        "shelving": _plain(Shelving),
+        "shelving": _plain(LibraryOptions),
         "timelapse": _plain(Timelapse),
         "foliage": _plain(Foliage),
-        "fitting": _plain(Fitting),
+        "fitting": _plain(FitOptions),
         "leaf_length": bpy.props.FloatProperty(
             name="Leaf Length", default=0.12, min=0.0005, max=20, subtype="DISTANCE"
         ),
@@ -234,7 +234,7 @@ class PHYTOMER_PG_scene(bpy.types.PropertyGroup):
     __annotations__ = {
         "format": bpy.props.IntProperty(options={"HIDDEN"}),
         "show": SHOW,
-        "gridding": _plain(Gridding),
+        "gridding": _plain(GridOptions),
         "level": _plain(Level),
         "landscape": _plain(Landscape),
         "terrain": bpy.props.PointerProperty(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...core.asset.options import Export, Shelving
+from ...core.asset.options import Export, LibraryOptions
 from ...core.motion.options import Timelapse
 from ..operators.arguments import pass_on
 from ..scene.growth import AGE, growth_modifier
@@ -51,7 +51,9 @@ class PHYTOMER_PT_assets(Sidebar):
         row = layout.row(align=True)
         calls = [row.operator("phytomer.add_levels"), row.operator("phytomer.export_plant", text="Export")]
         draw_props(layout, upcoming.shelving, "library", "catalogue")
-        pass_on(call := layout.operator("phytomer.add_to_library", icon="ASSET_MANAGER"), upcoming.shelving, Shelving)
+        pass_on(
+            call := layout.operator("phytomer.add_to_library", icon="ASSET_MANAGER"), upcoming.shelving, LibraryOptions
+        )
         for each in (*calls, call):
             pass_on(each, export, Export)
             if export.lod == "0":

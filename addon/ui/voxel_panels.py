@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ...core.base.presets import presets
-from ...core.voxel.options import Gridding, Level, View
+from ...core.voxel.options import GridOptions, Level, View
 from ..operators.arguments import pass_on
 from ..scene import volumes
 from ..state.property_groups import label_of
@@ -38,7 +38,7 @@ class PHYTOMER_PT_voxels(Sidebar):
         if settings.show == "surface" or (settings.show == "picture" and view.mode not in ("transfer", "points")):
             draw_props(layout, settings.level, "channel", "threshold")
         draw_props(layout, settings.gridding, "voxel", *["resolution"] * (not settings.gridding.voxel))
-        pass_on(_button(layout, context, "phytomer.voxelize"), settings.gridding, Gridding)
+        pass_on(_button(layout, context, "phytomer.voxelize"), settings.gridding, GridOptions)
 
 
 class PHYTOMER_MT_landscapes(bpy.types.Menu):

@@ -7,14 +7,14 @@ from ..base.errors import PhytomerError, brief
 from ..base.progress import Progress, finish
 from ..forest.ground import report_holes
 from ..forest.height_fields import terrain_under
-from ..forest.landscape import landscaping
+from ..forest.landscape import build_landscape
 from ..forest.landscape_file import LandscapeLike, load_landscape
-from ..forest.stand import Trees, standing
+from ..forest.stand import Trees, build_stand
 from ..forest.stand_file import StandLike, load_stand, stand_of
 from ..geometry.polygons import Polygons
 from ..io.load import load
 from ..plant.graph import Plant
-from ..voxel.options import Gridding
+from ..voxel.options import GridOptions
 from ..voxel.voxelize import scene_of, voxelizing
 from ..voxel.voxels import Voxels
 
@@ -36,7 +36,7 @@ def stand(
         asked, given = load_stand(settings), {}
     ground = report_holes(terrain_under(terrain.triangles), asked.name) if terrain else None
     return finish(
-        standing(asked if count is None else dataclasses.replace(asked, count=count), load, ground, given), progress
+        build_stand(asked if count is None else dataclasses.replace(asked, count=count), load, ground, given), progress
     )
 
 
@@ -51,14 +51,14 @@ def landscape(
     asked = load_landscape(settings)
     ground = None if terrain is None else report_holes(terrain_under(terrain.triangles), asked.name)
     return finish(
-        landscaping(asked if voxel is None else dataclasses.replace(asked, voxel=voxel), load, ground), progress
+        build_landscape(asked if voxel is None else dataclasses.replace(asked, voxel=voxel), load, ground), progress
     )
 
 
 def voxelize(
     plant: Plant | Trees,
     voxel: float | None = None,
-    resolution: int = Gridding.resolution,
+    resolution: int = GridOptions.resolution,
     *,
     progress: Progress | None = None,
 ) -> Voxels:
@@ -68,4 +68,4 @@ def voxelize(
     if voxel == 0:
         raise PhytomerError("'voxel' must be over 0 m")
     scene = scene_of(plant) if isinstance(plant, Plant) else plant._scene
-    return finish(voxelizing(scene, Gridding(voxel or 0.0, resolution)), progress)
+    return finish(voxelizing(scene, GridOptions(voxel or 0.0, resolution)), progress)

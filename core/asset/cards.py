@@ -14,9 +14,9 @@ from ..base.progress import Work
 from ..base.threads import in_parallel, streamed
 from ..geometry.vectors import Vector, cross, dot, step
 from .clumps import Clumps
-from .full_mesh import Soup
+from .full_mesh import TriangleSoup
 from .model import Material, Part, Texture
-from .rasterizer import Canvas, Views, seen
+from .rasterizer import Canvas, Views, transformed_corner
 
 _FACING = 0.3  # cosine; no triangle has less than 0.577 to all of three crossed cards
 _BORDER = 1  # texels
@@ -31,15 +31,17 @@ def _normal(a: Vector, b: Vector, c: Vector) -> Vector:
 
 
 @kernel
-def _survey(first: int, end: int, soup: Soup, clumps: Clumps, matrices: Array, sides: Array, sums: Array) -> None:
+def _measure_cards(
+    first: int, end: int, soup: TriangleSoup, clumps: Clumps, matrices: Array, sides: Array, sums: Array
+) -> None:
     """Card `k` of a clump looks along its axis `k`, and has the next two for its width and height."""
     for clump in range(first, end):
         for at in range(clumps.offsets[clump], clumps.offsets[clump + 1]):
             row, matrix = integer(clumps.rows[at]), matrices[clump]
             a, b, c = (
-                seen(matrix, soup.corners, row, 0),
-                seen(matrix, soup.corners, row, 1),
-                seen(matrix, soup.corners, row, 2),
+                transformed_corner(matrix, soup.corners, row, 0),
+                transformed_corner(matrix, soup.corners, row, 1),
+                transformed_corner(matrix, soup.corners, row, 2),
             )
             normal = _normal(a, b, c)
             least, sides[at] = _FACING * math.sqrt(dot(normal, normal)), 0
@@ -57,7 +59,7 @@ def _survey(first: int, end: int, soup: Soup, clumps: Clumps, matrices: Array, s
 
 
 @kernel
-def _shelve(sizes: Array, order: Array, side: int, windows: Array) -> bool:
+def _pack_rows(sizes: Array, order: Array, side: int, windows: Array) -> bool:
     """Lay tiles in rows, the tallest first, and say whether they fit."""
     x = y = bottom = integer(0)
     for tile in order:
@@ -82,7 +84,7 @@ def _packed(spans: Array, side: int) -> Array:
     low, high = 0.0, side / max(spans.max(), np.sqrt(spans.prod(axis=1).sum()))
 
     def fits(density: float) -> bool:
-        return _shelve(np.maximum(1, np.rint(spans * density)).astype(np.int64) + 2 * _BORDER, order, side, windows)
+        return _pack_rows(np.maximum(1, np.rint(spans * density)).astype(np.int64) + 2 * _BORDER, order, side, windows)
 
     for _ in range(12):
         low, high = (middle, high) if fits(middle := (low + high) / 2) else (low, middle)
@@ -97,7 +99,14 @@ def most_cards(side: int) -> int:
 
 @kernel
 def _paint(
-    first: int, end: int, soup: Soup, windows: Array, frames: Array, fill: Array, hit: Array, out: tuple[Array, Array]
+    first: int,
+    end: int,
+    soup: TriangleSoup,
+    windows: Array,
+    frames: Array,
+    fill: Array,
+    hit: Array,
+    out: tuple[Array, Array],
 ) -> None:
     """Clear texels take the mean colour of their card, so that no dark fringe shows when the atlas is filtered."""
     colour, normals = out
@@ -109,9 +118,9 @@ def _paint(
                     colour[y, x, channel] = soup.colour[row, channel] if row >= 0 else fill[card, channel]
                 if row >= 0:
                     normal = _normal(
-                        seen(frame, soup.corners, row, 0),
-                        seen(frame, soup.corners, row, 1),
-                        seen(frame, soup.corners, row, 2),
+                        transformed_corner(frame, soup.corners, row, 0),
+                        transformed_corner(frame, soup.corners, row, 1),
+                        transformed_corner(frame, soup.corners, row, 2),
                     )
                     scale, colour[y, x, 3] = math.copysign(127 / math.sqrt(dot(normal, normal)), normal[2]), 255
                     for channel in range(3):
@@ -122,11 +131,11 @@ def _affine(frames: Array, origins: Array) -> Array:
     return np.concatenate([frames, -frames @ origins[:, :, None]], axis=2)
 
 
-def baking(soup: Soup, clumps: Clumps, internode: Array, side: int, name: str) -> Work[list[Part]]:
+def bake_cards(soup: TriangleSoup, clumps: Clumps, internode: Array, side: int, name: str) -> Work[list[Part]]:
     """The cards of some clumps, each of which goes with an internode. The atlas is `side` texels wide."""
     sides, sums = np.empty(len(clumps.rows), np.uint8), np.zeros((3 * len(clumps.centre), _COLOUR + 3))
     sums[:, _LOW:_HIGH], sums[:, _HIGH:_DEPTH] = np.inf, -np.inf
-    in_parallel(_survey, len(clumps.centre), soup, clumps, _affine(clumps.frame, clumps.centre), sides, sums)
+    in_parallel(_measure_cards, len(clumps.centre), soup, clumps, _affine(clumps.frame, clumps.centre), sides, sums)
     cards = np.flatnonzero(sums[:, _AREA] > 0)
     if not len(cards):
         return []

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from ..base.errors import PhytomerError, brief, suggest
 from ..base.settings import Table, settings_of
 from ..motion.options import Timelapse, Wind
-from .options import FORMATS, Export, Shelving
+from .options import FORMATS, Export, LibraryOptions
 
-TABLES: tuple[type[Table], ...] = (Export, Wind, Timelapse, Shelving)
+TABLES: tuple[type[Table], ...] = (Export, Wind, Timelapse, LibraryOptions)
 SHOWN_FORMATS = (".blend", ".png", ".mp4")
 
 
@@ -19,7 +19,7 @@ class Production(NamedTuple):
     export: Export = Export()
     wind: Wind = Wind()
     timelapse: Timelapse = Timelapse()
-    shelving: Shelving = Shelving()
+    shelving: LibraryOptions = LibraryOptions()
 
     @property
     def is_baked(self) -> bool:

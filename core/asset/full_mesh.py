@@ -14,12 +14,12 @@ from ..mesh.skeleton import Skeleton, attachments, skeleton_of
 from ..plant.graph import Plant
 from .model import Material, Part, Shoot, joined
 from .parts import Palette, parts_of
-from .rasterizer import seen
+from .rasterizer import transformed_corner
 
 MOST_LOOSE = 12_000_000
 
 
-class Soup(NamedTuple):
+class TriangleSoup(NamedTuple):
     """Triangles, each with an sRGB colour, an internode, whether it is wood, and its organ's middle."""
 
     corners: Array
@@ -29,7 +29,7 @@ class Soup(NamedTuple):
     anchor: Array
 
 
-class Whole(NamedTuple):
+class FullMesh(NamedTuple):
     """The parts of each piece. Their internodes are rows of the piece, until a copy places them in the skeleton."""
 
     palette: Palette
@@ -69,7 +69,7 @@ class Whole(NamedTuple):
         return [joined(placed.pop(material)) for material in list(placed)]
 
 
-def whole_of(plant: Plant, name: str, is_draft: bool = False) -> Work[Whole]:
+def build_full_mesh(plant: Plant, name: str, is_draft: bool = False) -> Work[FullMesh]:
     """With its foot at zero. A draft has coarse textures."""
     meshed = yield from meshing(plant)
     assert meshed.plant is not None
@@ -81,7 +81,7 @@ def whole_of(plant: Plant, name: str, is_draft: bool = False) -> Work[Whole]:
     foot = skeleton.wood.start[0].copy() if len(skeleton.wood.parent) else np.zeros(3)
     for points in (skeleton.wood.start, skeleton.wood.end, skeleton.matrices[:, :3, 3]):
         points -= foot
-    return Whole(palette, skeleton, pieces, foot)
+    return FullMesh(palette, skeleton, pieces, foot)
 
 
 def _placed(part: Part, copies: Array, skeleton: Skeleton) -> Part:
@@ -123,21 +123,21 @@ def _scatter(points: Array, matrices: Array, out: Array) -> None:
         for row in range(len(points)):
             for corner in range(points.shape[1]):
                 to = out[copy * len(points) + row, corner]
-                to[0], to[1], to[2] = seen(matrices[copy], points, integer(row), integer(corner))
+                to[0], to[1], to[2] = transformed_corner(matrices[copy], points, integer(row), integer(corner))
 
 
-def soup_of(whole: Whole, most: int = MOST_LOOSE) -> Soup:
+def triangle_soup(full: FullMesh, most: int = MOST_LOOSE) -> TriangleSoup:
     """Past `most` triangles, the shoots have only some of theirs, enlarged to keep their area."""
-    skeleton, stride = whole.skeleton, 1 + whole.triangles // most
+    skeleton, stride = full.skeleton, 1 + full.triangles // most
     size = float(np.ptp(np.vstack([skeleton.wood.end[::16], skeleton.matrices[:, :3, 3]]), axis=0).max())
     jobs = []
-    for part, copies in whole.copies():
+    for part, copies in full.copies():
         step = min(stride if copies[0] else 1, len(part.triangles))
         chosen = np.random.default_rng(0).permutation(len(part.triangles))[::step] if step > 1 else slice(None)
         jobs.append((part, copies, chosen, part.triangles[chosen]))
     offsets = offsets_of(np.array([len(copies) * len(triangles) for _, copies, _, triangles in jobs]))
     shapes = ((3, 3), np.float32), ((3,), np.uint8), ((), np.int32), ((), np.bool_), ((3,), np.float32)
-    soup = Soup(*(np.empty((offsets[-1], *shape), kind) for shape, kind in shapes))
+    soup = TriangleSoup(*(np.empty((offsets[-1], *shape), kind) for shape, kind in shapes))
     for (part, copies, chosen, triangles), first, end in zip(jobs, offsets, offsets[1:], strict=False):
         corners, matrices = part.position[triangles], skeleton.matrices[copies]
         corners += (corners - corners.mean(axis=1, keepdims=True)) * ((len(part.triangles) / len(triangles)) ** 0.5 - 1)

@@ -26,7 +26,7 @@ def catalogue_path(text: str, plant: Plant) -> str:
     return "/".join(filter(None, levels)) or "Plants"
 
 
-def listed(folder: Path, catalogue: str) -> str:
+def ensure_catalogue(folder: Path, catalogue: str) -> str:
     """The identifier of a catalogue, which is added to the library's list if that lacks it.
 
     Lines are only appended, and a new identifier follows from the path, so several processes may do this at once.

@@ -61,7 +61,7 @@ class Export(Table):
 
 
 @dataclass(frozen=True)
-class Shelving(Table):
+class LibraryOptions(Table):
     """Where a plant goes as a Blender asset."""
 
     library: str = setting("", "Folder of a Blender asset library to which to add the plant")

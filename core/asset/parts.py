@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array, cumsum
 from ..base.colours import SHADES, shaded
 from ..base.compiled import integer, kernel
-from ..geometry.triangulation import ears_of
+from ..geometry.triangulation import triangulate
 from ..geometry.vectors import cross, put_vector, step, vector_at
 from ..mesh.buffers import FIRST_OWN, FLOWERS, FRUITS, LEAVES, WOOD, Mesh
 from ..mesh.flat import colours_of
@@ -107,7 +107,7 @@ def _texture_uv(mesh: Mesh, corners: Array, slot: int, palette: Palette) -> Arra
 def parts_of(mesh: Mesh, internode: Array, looseness: Array, palette: Palette) -> list[Part]:
     """`internode` and `looseness` are those of each vertex."""
     offsets = np.append(mesh.face_start, len(mesh.uv))
-    corners, sizes = ears_of(mesh.position, mesh.corner_vertex, offsets), np.diff(offsets) - 2
+    corners, sizes = triangulate(mesh.position, mesh.corner_vertex, offsets), np.diff(offsets) - 2
     normals, slots = (
         _normals(mesh.position, mesh.corner_vertex[corners]),
         np.minimum(mesh.material, len(palette.kinds) - 1),

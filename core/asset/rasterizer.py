@@ -28,7 +28,7 @@ class Views(NamedTuple):
 
 
 @inlined
-def seen(matrix: Array, corners: Array, row: int, corner: int) -> Vector:
+def transformed_corner(matrix: Array, corners: Array, row: int, corner: int) -> Vector:
     """A corner of a triangle through a 3 by 4 matrix."""
     x, y, z = real(corners[row, corner, 0]), real(corners[row, corner, 1]), real(corners[row, corner, 2])
     return (
@@ -53,7 +53,11 @@ def _draw(first: int, end: int, corners: Array, uv: Array, alpha: Array, views: 
             if len(views.sides) and not views.sides[at] & views.side[view]:
                 continue
             row = integer(views.rows[at] if len(views.rows) else at)
-            a, b, c = seen(matrix, corners, row, 0), seen(matrix, corners, row, 1), seen(matrix, corners, row, 2)
+            a, b, c = (
+                transformed_corner(matrix, corners, row, 0),
+                transformed_corner(matrix, corners, row, 1),
+                transformed_corner(matrix, corners, row, 2),
+            )
             left, right = (
                 max(window[0], math.ceil(min(a[0], b[0], c[0]) - 0.5)),
                 min(window[2], math.floor(max(a[0], b[0], c[0]) + 0.5)),

@@ -6,14 +6,14 @@ One tolerance decides which wood is kept, which of its joints, and how many side
 import numpy as np
 
 from ..base.arrays import Array, offsets_of
-from ..mesh.buffers import WOOD, blank_mesh, painted
+from ..mesh.buffers import WOOD, blank_mesh, paint_materials
 from ..mesh.centre_lines import Spines
-from ..mesh.skeleton import flared
+from ..mesh.skeleton import flared_radii
 from ..mesh.tubes import put_tubes, tube_sizes
 from ..plant.axes import errors_without, joints_of
 from ..plant.columns import HIDDEN
 from ..plant.topology import most_borne
-from .full_mesh import Whole
+from .full_mesh import FullMesh
 from .model import Part
 from .parts import parts_of
 
@@ -22,17 +22,17 @@ _THINNEST = 0.8  # tolerances
 _MOST_SIDES = 14
 
 
-class Thinner:
+class WoodReducer:
     """Gives the wood of one plant for any budget."""
 
-    def __init__(self, whole: Whole) -> None:
-        wood, axes = whole.skeleton.wood, whole.skeleton.axes
-        self._palette, self._wood, self._size = whole.palette, wood, float(axes.path.max(initial=1e-9))
+    def __init__(self, full: FullMesh) -> None:
+        wood, axes = full.skeleton.wood, full.skeleton.axes
+        self._palette, self._wood, self._size = full.palette, wood, float(axes.path.max(initial=1e-9))
         self._girth = most_borne(wood.parent, wood.start_radius) * (wood.paint != HIDDEN)
         self._joints = joints = joints_of(axes, self._girth > _THINNEST * _FINEST * self._size)
         self._centre, self._radius = (
             joints.of(wood.start, wood.end),
-            joints.of(*flared(wood, axes, whole.palette.plant.look.bark.flare)),
+            joints.of(*flared_radii(wood, axes, full.palette.plant.look.bark.flare)),
         )
         self._errors, self._own_girth = (
             errors_without(self._centre, self._radius, joints.offsets),
@@ -48,7 +48,7 @@ class Thinner:
         sides = np.clip(np.pi * np.sqrt(self._girth[first] / tolerance), 3, _MOST_SIDES).astype(np.int64)
         # A polygon is as wide as a circle, on average, when it has that circle's girth.
         radius = self._radius[is_kept] / np.repeat(np.sinc(1 / sides), np.diff(joints.offsets))
-        none, material = np.full(len(first), -1, np.int64), painted(self._wood.paint[first], WOOD)
+        none, material = np.full(len(first), -1, np.int64), paint_materials(self._wood.paint[first], WOOD)
         rings = self._centre[is_kept], radius, 0 * radius, joints.internode.astype(np.int32)
         return Spines(*rings, joints.offsets, first, none, none, material), sides
 

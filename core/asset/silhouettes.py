@@ -10,7 +10,7 @@ from ..base.colours import linear, srgb_bytes
 from ..base.progress import Work
 from ..base.threads import side_by_side
 from ..plant.graph import Plant
-from .full_mesh import Soup, soup_of, whole_of
+from .full_mesh import TriangleSoup, build_full_mesh, triangle_soup
 from .model import Part
 from .rasterizer import Canvas
 
@@ -36,7 +36,7 @@ def _frame(azimuth: float, elevation: float) -> Array:
     return np.array([right, np.cross(right, back), back])
 
 
-def _looking(frame: Array, middle: Array, width: float, pixels: int) -> Array:
+def _view_matrix(frame: Array, middle: Array, width: float, pixels: int) -> Array:
     scaled = frame * pixels / max(width, 1e-9)
     return np.column_stack([scaled, (pixels / 2, pixels / 2, 0) - scaled @ middle])
 
@@ -48,7 +48,7 @@ def _reduced(samples: Array, factor: int) -> Array:
 
 def _silhouette(layers: Sequence[tuple[Array, ...]], box: Array, azimuth: float) -> Array:
     size, canvas = np.ptp(box, axis=0), Canvas(_PIXELS * _SAMPLES, _PIXELS * _SAMPLES)
-    matrix = _looking(
+    matrix = _view_matrix(
         _frame(azimuth, 0), box.mean(axis=0), 1.1 * max(size[2], np.hypot(*size[:2]) * 0.85), len(canvas.hit)
     )
     for corners, *mask in layers:
@@ -56,9 +56,9 @@ def _silhouette(layers: Sequence[tuple[Array, ...]], box: Array, azimuth: float)
     return _reduced(canvas.hit >= 0, _SAMPLES)
 
 
-def silhouettes(source: Soup | Sequence[Part], box: Array) -> Array:
+def silhouettes(source: TriangleSoup | Sequence[Part], box: Array) -> Array:
     """The share of each pixel that is covered, in level views from eight sides of a box."""
-    layers = [(source.corners,)] if isinstance(source, Soup) else [_layer(part) for part in source]
+    layers = [(source.corners,)] if isinstance(source, TriangleSoup) else [_layer(part) for part in source]
     return np.array(side_by_side(*(functools.partial(_silhouette, layers, box, each) for each in _AZIMUTHS)))
 
 
@@ -73,12 +73,12 @@ def overlap(first: Array, second: Array) -> float:
     return float(np.minimum(first, second).sum() / union) if union else 1.0
 
 
-def _sunlit(soup: Soup, points: Array, box: Array, pixels: int) -> Array:
+def _sunlit(soup: TriangleSoup, points: Array, box: Array, pixels: int) -> Array:
     """The share of the sun that reaches each point, softened over some texels of a shadow map."""
     canvas = Canvas(pixels, pixels)
     canvas.draw(
         soup.corners,
-        matrix := _looking(_frame(*_SUN), box.mean(axis=0), float(np.linalg.norm(np.ptp(box, axis=0))), pixels),
+        matrix := _view_matrix(_frame(*_SUN), box.mean(axis=0), float(np.linalg.norm(np.ptp(box, axis=0))), pixels),
     )
     x, y, near = (points @ matrix[:, :3].T + matrix[:, 3]).T
     taps = (
@@ -89,15 +89,15 @@ def _sunlit(soup: Soup, points: Array, box: Array, pixels: int) -> Array:
     return np.asarray(sum(np.exp(np.minimum(near + 4 - each, 0) * (25 / pixels)) for each in taps) / 4)
 
 
-def previewing(plant: Plant, pixels: int = 256, width: float | None = None) -> Work[Array]:
+def render_preview(plant: Plant, pixels: int = 256, width: float | None = None) -> Work[Array]:
     """A plant from the front in sunlight, as rows of RGBA bytes. A `width` in metres puts its foot at the bottom."""
-    whole = yield from whole_of(plant, "Preview", True)
+    full = yield from build_full_mesh(plant, "Preview", True)
     yield "Drawing a preview"
-    soup, frame, canvas = soup_of(whole, _MOST_PREVIEWED), _frame(0, 0), Canvas(3 * pixels, 3 * pixels)
+    soup, frame, canvas = triangle_soup(full, _MOST_PREVIEWED), _frame(0, 0), Canvas(3 * pixels, 3 * pixels)
     box = box_of(soup.corners)
     middle = box.mean(axis=0) if width is None else np.array([box[:, 0].mean(), 0, box[0, 2] + 0.49 * width])
     canvas.draw(
-        soup.corners, matrix := _looking(frame, middle, width or 1.05 * np.ptp(box, axis=0)[::2].max(), 3 * pixels)
+        soup.corners, matrix := _view_matrix(frame, middle, width or 1.05 * np.ptp(box, axis=0)[::2].max(), 3 * pixels)
     )
     y, x = np.nonzero(canvas.hit >= 0)
     rows, samples = canvas.hit[y, x], np.zeros((3 * pixels, 3 * pixels, 4))
@@ -113,7 +113,7 @@ def previewing(plant: Plant, pixels: int = 256, width: float | None = None) -> W
     )
 
 
-def on_paper(picture: Array) -> Array:
+def over_background(picture: Array) -> Array:
     """RGBA bytes over a pale ground."""
     alpha = picture[..., 3:] / 255
     return np.asarray(np.rint(picture[..., :3] * alpha + 238 * (1 - alpha)), np.uint8)

@@ -4,7 +4,7 @@ import dataclasses
 import os
 from dataclasses import dataclass
 
-from ..asset.options import Export, Shelving
+from ..asset.options import Export, LibraryOptions
 from ..base.picture import Picture
 from ..base.settings import Table, setting
 from ..base.settings_file import beside, load_settings
@@ -32,7 +32,7 @@ class _Plants(Table):
 
 
 @dataclass(frozen=True)
-class Batch(Picture, Shelving, Timelapse, Wind, Export, _Plants):
+class Batch(Picture, LibraryOptions, Timelapse, Wind, Export, _Plants):
     """Plants to make, and the settings of all their outputs."""
 
 

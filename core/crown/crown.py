@@ -13,7 +13,7 @@ from ..geometry.splines import nurbs_curve
 from ..plant.graph import Plant
 from ..plant.parts import plant_of_mesh
 from ..readers.meshes import load_mesh
-from .foliage import fractal_foliage, scattered
+from .foliage import fractal_foliage, scatter_leaves
 from .hulls import asymmetric_hull, extruded_hull, skinned_hull
 from .settings import Crown, Foliage, Hull, Profile
 
@@ -67,7 +67,7 @@ def crown(settings: CrownLike) -> tuple[Plant, Polygons | None]:
         elif hull is not None and asked.foliage is None and not asked.layer:
             plant = plant_of_mesh(hull)
         else:
-            plant = scattered(hull, asked.layer, asked.foliage or Foliage(), asked.leaf)
+            plant = scatter_leaves(hull, asked.layer, asked.foliage or Foliage(), asked.leaf)
     except PhytomerError as error:
         raise type(error)(f"{asked.name}: {error}") from None
     return dataclasses.replace(plant, name=asked.name), hull

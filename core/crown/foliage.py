@@ -56,7 +56,7 @@ def _places(hull: Polygons | None, box: Array, count: int, random: np.random.Gen
     return found[:count]
 
 
-def scattered(hull: Polygons | None, layers: Sequence[Layer], asked: Foliage, leaf: Leaf) -> Plant:
+def scatter_leaves(hull: Polygons | None, layers: Sequence[Layer], asked: Foliage, leaf: Leaf) -> Plant:
     """Leaves whose middles are evenly spread in a hull, in layers, or in the hull's part of each layer."""
     if hull is None and not layers:
         raise PhytomerError("foliage needs a hull or layers to lie in")
@@ -148,4 +148,4 @@ def foliage(
     seed: int = 1,
 ) -> Plant:
     """Leaves at random in a closed mesh, in layers, or in both. A leaf area `density` sets their count."""
-    return scattered(hull, layers, Foliage(count, density, angles, seed), leaf or Leaf())
+    return scatter_leaves(hull, layers, Foliage(count, density, angles, seed), leaf or Leaf())

@@ -11,7 +11,7 @@ from ..geometry.bvh import bvh_of
 from ..geometry.polygons import Polygons, points_of
 from ..geometry.ray_casting import enclosed
 from ..geometry.splines import Curve
-from ..geometry.sweeps import checked_count, sheet
+from ..geometry.sweeps import checked_count, grid_surface
 from ..geometry.triangles import open_edges
 
 Profile = Curve | ArrayLike
@@ -33,10 +33,10 @@ def _point(given: ArrayLike, name: str) -> Array:
 
 def _solid(grid: Array) -> Polygons:
     """From rings that start and end in a point, whichever way they run."""
-    hull = sheet(grid, wraps=True)
+    hull = grid_surface(grid, wraps=True)
     if abs(hull.volume) < 1e-9 * np.ptp(hull.points, axis=0).max() ** 3:
         raise PhytomerError("the hull is flat, and has no inside; give its profiles a width and a height")
-    return hull if hull.volume > 0 else sheet(grid[:, ::-1], wraps=True)
+    return hull if hull.volume > 0 else grid_surface(grid[:, ::-1], wraps=True)
 
 
 def asymmetric_rings(radii: Array, heights: Array, ends: Array, shapes: Array, sides: int, stacks: int) -> Array:
@@ -85,7 +85,7 @@ def _outline(profile: Profile, name: str, fewest: int) -> Array:
     return points_of(profile.sampled(200) if isinstance(profile, Curve) else profile, name, 2, (2,), fewest)
 
 
-def _evenly(line: Array, count: int) -> Array:
+def _resampled(line: Array, count: int) -> Array:
     """So many points along a line, from end to end."""
     along = np.append(0, cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
     return np.column_stack([np.interp(np.linspace(0, along[-1], count), along, each) for each in line.T])
@@ -103,7 +103,7 @@ def halves_of(loop: Array, count: int) -> tuple[Array, Array]:
     """The left and the right side of a closed outline, each from its bottom to its top."""
     (low, bottom), (high, top) = _extreme(loop, -1), _extreme(loop, 1)
     rolled, cut = np.roll(loop, -low - 1, axis=0), (high - low) % len(loop)
-    sides = (_evenly(np.vstack([bottom, each, top]), count) for each in (rolled[:cut], rolled[cut:][::-1]))
+    sides = (_resampled(np.vstack([bottom, each, top]), count) for each in (rolled[:cut], rolled[cut:][::-1]))
     left, right = sorted(sides, key=lambda side: side[:, 0].mean())
     return left, right
 
@@ -115,7 +115,7 @@ def extruded_hull(vertical: Profile, horizontal: Profile, sides: int = 48, stack
     if not np.ptp(section, axis=0).all():
         raise PhytomerError("'horizontal' is flat; draw it as a closed outline")
     if len(section) > checked_count(sides, "sides", 3):
-        section = _evenly(np.vstack([section, section[0]]), sides + 1)[:-1]
+        section = _resampled(np.vstack([section, section[0]]), sides + 1)[:-1]
     anchors = section[[np.argmin(section[:, 0]), np.argmax(section[:, 0])]]
     u, v = ((section - (anchors[0, 0], anchors[:, 1].mean())) / np.ptp(section[:, 0])).T
     span = right - left
@@ -123,7 +123,7 @@ def extruded_hull(vertical: Profile, horizontal: Profile, sides: int = 48, stack
     return _solid(np.stack([x, np.linalg.norm(span, axis=1)[:, None] * v, z], axis=2))
 
 
-def _around(angles: Array, values: Array, turns: Array) -> Array:
+def _periodic_spline(angles: Array, values: Array, turns: Array) -> Array:
     """A periodic cubic spline through some values at their angles."""
     gaps, count = np.diff(angles, append=angles[0] + 2 * np.pi), len(angles)
     slopes, ring = (np.roll(values, -1, axis=0) - values) / gaps[:, None], np.eye(count)
@@ -161,7 +161,7 @@ def skinned_hull(
         own = (
             list(halves_of(outline, count))[::-1]
             if is_closed
-            else [_evenly(np.vstack([upward[0] * (0, 1), upward, upward[-1] * (0, 1)]), count)]
+            else [_resampled(np.vstack([upward[0] * (0, 1), upward, upward[-1] * (0, 1)]), count)]
         )
         for side, line in enumerate(own):
             if (key := round(angle + 180 * side, 6) % 360) in found:
@@ -170,7 +170,9 @@ def skinned_hull(
     lines = np.array([found[key] for key in sorted(found)])
     lines[:, [0, -1]] = lines[:, [0, -1]].mean(axis=0) * (0, 1)
     turns = arange(checked_count(sides, "sides", 3)) * 2 * np.pi / sides
-    radius, height = _around(np.radians(sorted(found)), lines.reshape(len(lines), -1), turns).reshape(sides, -1, 2).T
+    radius, height = (
+        _periodic_spline(np.radians(sorted(found)), lines.reshape(len(lines), -1), turns).reshape(sides, -1, 2).T
+    )
     return _solid(
         np.stack([np.maximum(radius, 0) * np.cos(turns), np.maximum(radius, 0) * np.sin(turns), height], axis=2)
     )

@@ -100,7 +100,7 @@ class Crown(Table):
 
 
 @dataclass(frozen=True)
-class Fitting(Table):
+class FitOptions(Table):
     """What to fit, and to what."""
 
     fit: str = setting("convex", "Envelope to fit; inertia gives a box along the axes of inertia", choices=FITS)

@@ -125,7 +125,7 @@ def _sweep(plot: _Plot, seed: int, sweep: int) -> float:
     return before
 
 
-def settling(
+def run_gibbs(
     trees: Array, is_land: Array, size: Array, repulsion: float, plasticity: float, seed: int, sweeps: int
 ) -> Work[list[float]]:
     """Move the rows of `trees`, which start on land. Returns the mean cost of a tree in each sweep."""

@@ -11,19 +11,19 @@ from ..base.errors import TooBigError
 from ..base.progress import Stage, Work, finish
 from ..base.settings import settings_of
 from ..geometry.bvh import EMPTY
+from ..geometry.sky import Sky
 from ..geometry.terrain import Terrain
 from ..physiology.environment import MOST_PLANTS, Conditions, Environment, Weather
 from ..physiology.environment_file import load_environment, weather_by_cycle
 from ..physiology.individual import MOST_ROWS, Individual, Seedling
-from ..geometry.sky import Sky
 from ..physiology.light import light_at, sky_of
-from ..physiology.to_plant import harvest
+from ..physiology.to_plant import to_plant
 from ..plant.graph import Plant
 from ..plant.seasons import in_season
 from ..voxel.brick_table import LEAF_AREA
 from ..voxel.lattice import places_of
 from ..voxel.lines import Sites
-from ..voxel.voxelize import Scene, drawing
+from ..voxel.voxelize import Scene, rasterize_scene
 from .landscape_settings import Landscape
 
 _CELLS_ACROSS = 26  # the largest plant, as in an environment
@@ -56,7 +56,7 @@ def _light(
     cell = max(sizes.max() / _CELLS_ACROSS, 2 * leaf, voxel)
     # The light is carried through cells, so voxels far finer than those would tell it no more.
     voxel = max(voxel, cell / 2)
-    grid, corner, _ = finish(drawing(scene, voxel))
+    grid, corner, _ = finish(rasterize_scene(scene, voxel))
     casters = corner + (places_of(grid.bricks, len(grid.plant)) + 0.5) * voxel
     shadows = grid.values[:, LEAF_AREA] * opacity[grid.plant - 1]
     light = light_at(sky, EMPTY, np.concatenate(foliage), shadows, cell, casters)
@@ -91,23 +91,23 @@ def growing_together(
             rows -= plant.rows.count
             plant.grow(Weather(**own | {"water": min(1.0, weather.water * gain[site])}), MOST_ROWS - rows)
             rows += plant.rows.count
-        now = _with_grown(scene, {site: _harvested(plant) for site, plant in growing.items()}, sown > done)
+        now = _with_grown(scene, {site: _plant_of(plant) for site, plant in growing.items()}, sown > done)
         for plant, light in zip(
             growing.values(), _light(now, terrain, sky, growing, opacity[sown <= done], voxel), strict=True
         ):
-            plant.bask(light * (weather.light, 1, 1))
+            plant.absorb_light(light * (weather.light, 1, 1))
             plant.record()
     last = {name: np.ones(count) for name in ("light", "alive")}
     for name, column in last.items():
         column[list(plants)] = [plant.ledger[-1][name] for plant in plants.values()]
     grown = _with_grown(
-        scene, {site: in_season(_harvested(plant), landscape.season) for site, plant in plants.items()}, sown < 0
+        scene, {site: in_season(_plant_of(plant), landscape.season) for site, plant in plants.items()}, sown < 0
     )
     return dataclasses.replace(
         grown, columns={**(scene.columns or {}), **last, "water": np.minimum(1, weathers[-1].water * gain)}
     )
 
 
-def _harvested(plant: Individual) -> Plant:
+def _plant_of(plant: Individual) -> Plant:
     species = plant.seedling.species
-    return dataclasses.replace(harvest(plant), name=species.name, look=species.look)
+    return dataclasses.replace(to_plant(plant), name=species.name, look=species.look)

@@ -18,7 +18,7 @@ from ..voxel.voxels import Voxels
 from .ground import load_terrain
 from .landscape_settings import Kind, Landscape
 from .placement import Variant, places_in
-from .variants import LoadPlant, age_of, making, sources_of
+from .variants import LoadPlant, age_of, grow_variants, sources_of
 
 
 def _described(variants: list[Variant], ages: list[int]) -> dict[str, Array]:
@@ -33,7 +33,7 @@ def _described(variants: list[Variant], ages: list[int]) -> dict[str, Array]:
     return {name: np.array(cells, object) for name, cells in columns.items()}
 
 
-def planting(asked: Landscape, load: LoadPlant, terrain: Terrain) -> Work[tuple[Scene, int]]:
+def landscape_scene(asked: Landscape, load: LoadPlant, terrain: Terrain) -> Work[tuple[Scene, int]]:
     """The plants on a terrain, and how many were off it."""
     yield "Placing plants"
     variants, places, off = places_in(asked, terrain)
@@ -47,7 +47,7 @@ def planting(asked: Landscape, load: LoadPlant, terrain: Terrain) -> Work[tuple[
     ]
     is_made = np.array([not (each and asked.growth == "together") for each in ages], bool)
     scale, made = np.where(is_made[places.variant], places.scale, 1.0), np.flatnonzero(is_made).tolist()
-    models = yield from making([variants[k] for k in made], [sources[k] for k in made], asked.season, asked.name)
+    models = yield from grow_variants([variants[k] for k in made], [sources[k] for k in made], asked.season, asked.name)
     sites = upright((cumsum(is_made) - 1)[places.variant], position, places.turn, scale)
     shifts = np.array([each.origin if isinstance(each, Plant) else (0, 0, 0) for each in sources]).reshape(-1, 3)
     sites = sites._replace(position=position + np.einsum("nij,nj->ni", sites.matrix, shifts[places.variant]))
@@ -71,18 +71,18 @@ def planting(asked: Landscape, load: LoadPlant, terrain: Terrain) -> Work[tuple[
     return (yield from growing_together(scene, terrain, seedlings, asked, voxel)), off
 
 
-def landscaping(asked: Landscape, load: LoadPlant, terrain: Terrain | None = None) -> Work[Voxels]:
+def build_landscape(asked: Landscape, load: LoadPlant, terrain: Terrain | None = None) -> Work[Voxels]:
     """`landscape`, stage by stage. A `terrain` takes the place of the settings' own."""
     if asked.stand:
-        from .stand import standing  # A stand is made with this package's parts.
+        from .stand import build_stand  # A stand is made with this package's parts.
         from .stand_file import load_stand
 
-        trees = yield from standing(load_stand(asked.stand), load, terrain)
+        trees = yield from build_stand(load_stand(asked.stand), load, terrain)
         scene, off, terrain = dataclasses.replace(trees._scene, name=asked.name), 0, trees._terrain
     else:
         yield "Making the terrain"
         terrain = terrain or load_terrain(asked.terrain, asked.seed)
-        scene, off = yield from planting(asked, load, terrain)
+        scene, off = yield from landscape_scene(asked, load, terrain)
     voxels = yield from voxelizing(scene, asked)
     more = {"plants_off_terrain": off, "terrain_holes": terrain.holes}
     if "alive" in voxels.sites:

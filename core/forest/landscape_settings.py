@@ -6,7 +6,7 @@ from typing import Any
 from ..base.settings import SettingError, Table, setting
 from ..physiology.environment import Conditions
 from ..plant.look import MOST_CYCLES
-from ..voxel.options import Gridding, View
+from ..voxel.options import GridOptions, View
 
 MOST_SITES = 1_000_000
 MOST_MODELS = 500
@@ -75,7 +75,7 @@ class Site(Kind):
 
 
 @dataclass(frozen=True)
-class Landscape(Gridding):
+class Landscape(GridOptions):
     """A whole landscape file."""
 
     resolution: int = setting(512, "Voxels along the longest side of the terrain", 1, 100_000)

@@ -122,7 +122,7 @@ def _from_table(path: Path, terrain: Terrain, seed: int) -> tuple[list[Variant],
 
 
 @kernel
-def _throw(darts: Array, cell: float, heads: Array, chain: Array, kept: Array, count: int, end: int) -> int:
+def _throw_darts(darts: Array, cell: float, heads: Array, chain: Array, kept: Array, count: int, end: int) -> int:
     """Keep each dart, which is x, y and its spacing, that is clear of those kept. One of negative spacing must stay."""
     for dart in darts:
         i, j, is_clear = int(dart[0] / cell) + 1, int(dart[1] / cell) + 1, count < end
@@ -138,7 +138,7 @@ def _throw(darts: Array, cell: float, heads: Array, chain: Array, kept: Array, c
     return count
 
 
-class _Board:
+class _PoissonDisk:
     """The sites so far, from the terrain's corner."""
 
     def __init__(self, terrain: Terrain, widest: float, room: int) -> None:
@@ -151,7 +151,7 @@ class _Board:
 
     def throw(self, at: Array, spacing: float, end: int) -> None:
         darts = np.column_stack([at - self.terrain.corner, np.full(len(at), spacing, float)])
-        self.count = _throw(darts, self._cell, self._heads, self._chain, self.kept, self.count, end)
+        self.count = _throw_darts(darts, self._cell, self._heads, self._chain, self.kept, self.count, end)
 
     def scatter(self, planting: Planting, random: np.random.Generator) -> Array:
         """As many places for a planting as it asks for, or as can be found."""
@@ -186,7 +186,7 @@ def places_in(landscape: Landscape, terrain: Terrain) -> tuple[list[Variant], Pl
             f"{landscape.name}: it has {room:,} plants, over the limit of {MOST_SITES:,}; lower a 'count'"
         )
     widest, parts = max((each.spacing for each in landscape.plants), default=0.0), [listed]
-    board = _Board(terrain, widest, room)
+    board = _PoissonDisk(terrain, widest, room)
     board.throw(listed.at, -widest, room)
     for number, planting in enumerate(landscape.plants, 1):
         random, place = np.random.default_rng([landscape.seed, 2, number]), f"{landscape.name}: plants {number}"

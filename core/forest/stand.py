@@ -18,13 +18,13 @@ from ..plant.parts import part_of
 from ..plant.summary import summarize
 from ..voxel.lines import Sites, upright
 from ..voxel.voxelize import Scene
-from .gibbs import settling
+from .gibbs import run_gibbs
 from .ground import load_terrain
 from .height_fields import hills
 from .landscape_settings import Kind
 from .placement import Variant
 from .stand_settings import MOST_TREES, AgeClass, Stand
-from .variants import Given, LoadPlant, making, sources_of
+from .variants import Given, LoadPlant, grow_variants, sources_of
 
 _MOST_COVER = 50
 """Crowns over each point of the ground, on average."""
@@ -114,7 +114,9 @@ def _from_anywhere(name: str, given: Given) -> str:
     return str(Path(name).resolve()) if Path(name).suffix and name not in given else name
 
 
-def standing(asked: Stand, load: LoadPlant, terrain: Terrain | None = None, given: Given | None = None) -> Work[Trees]:
+def build_stand(
+    asked: Stand, load: LoadPlant, terrain: Terrain | None = None, given: Given | None = None
+) -> Work[Trees]:
     """`stand`, stage by stage. A `terrain` takes the place of the settings' own."""
     classes, random = _classes(asked), np.random.default_rng([asked.seed, 3])
     if not 0 < (count := sum(each.count for each in classes)) <= MOST_TREES:
@@ -132,7 +134,7 @@ def standing(asked: Stand, load: LoadPlant, terrain: Terrain | None = None, give
             Variant(Kind(own.species, own.age), seed, 1.0, f"{asked.name}: trees {number}") for seed in seeds.tolist()
         ]
     sources = sources_of(variants, asked.season, load, given := given or {})
-    plants: list[Plant] = yield from making(variants, sources, asked.season, asked.name)  # type: ignore[assignment]
+    plants: list[Plant] = yield from grow_variants(variants, sources, asked.season, asked.name)  # type: ignore[assignment]
     yield "Measuring the species"
     usual, variant = np.array(list(map(_sizes_of, plants))), np.concatenate(chosen)
     height, radius, base, dbh, widest = np.vstack(
@@ -146,7 +148,7 @@ def standing(asked: Stand, load: LoadPlant, terrain: Terrain | None = None, give
         )
     trees = np.column_stack([_on_land(terrain, count, random), np.zeros((count, 2)), radius, base, height])
     size = np.ptp(terrain.box[:, :2], axis=0)
-    costs = yield from settling(
+    costs = yield from run_gibbs(
         trees, terrain.is_land, size, asked.repulsion, asked.plasticity, asked.seed, asked.sweeps
     )
     (x, y), shifts = (trees[:, :2] + terrain.corner).T, trees[:, 2:4]

@@ -24,7 +24,7 @@ _LEAVES, _INTERNODES = 400_000, 150_000
 """Of all the variants together."""
 
 
-class Instanced(NamedTuple):
+class StandInstances(NamedTuple):
     """Tree `i` shows `meshes[variant[i]]` through `matrices[i]`. Each mesh has the materials of its own plant."""
 
     plants: list[Plant]
@@ -89,7 +89,7 @@ def hulls_of(trees: Trees) -> Polygons:
     return group([crowns, _copies(stem, stems + feet[:, None], table["variant"], [each.bark.colour for each in looks])])
 
 
-def instancing(trees: Trees) -> Work[Instanced]:
+def mesh_variants(trees: Trees) -> Work[StandInstances]:
     """Each variant as one light mesh, since a renderer holds every instance within an instance."""
     plants, meshes, sites = [], [], trees._scene.sites
     for done, plant in enumerate(trees.variants):
@@ -104,4 +104,4 @@ def instancing(trees: Trees) -> Work[Instanced]:
         meshes.append(realised(finish(meshing(plants[-1]))))
     matrices = np.tile(np.eye(4), (len(sites.model), 1, 1))
     matrices[:, :3, :3], matrices[:, :3, 3] = sites.matrix, sites.position
-    return Instanced(plants, meshes, sites.model, matrices)
+    return StandInstances(plants, meshes, sites.model, matrices)

@@ -29,7 +29,7 @@ LoadPlant = Callable[[str | Path], Plant]
 _NONE: Given = {}
 
 
-def _standing(plant: Plant) -> Plant:
+def _at_origin(plant: Plant) -> Plant:
     """With its foot as its origin, in its own frame, which is how a site takes it."""
     wood, foot = plant.internodes, (0.0, 0.0, Extent(plant).ground)
     if plant.internode_offsets[1]:
@@ -39,7 +39,7 @@ def _standing(plant: Plant) -> Plant:
 
 def plant_named(name: str, load: LoadPlant) -> Plant:
     """That of a file, or of an L-system preset."""
-    return _standing(load(name if Path(name).suffix else lsystem_files().get(preset_name(name), name)))
+    return _at_origin(load(name if Path(name).suffix else lsystem_files().get(preset_name(name), name)))
 
 
 def _named(name: str, load: LoadPlant) -> Species | Plant:
@@ -49,7 +49,7 @@ def _named(name: str, load: LoadPlant) -> Species | Plant:
 
 def sources_of(variants: Sequence[Variant], season: str, load: LoadPlant, given: Given = _NONE) -> list[Source]:
     """For each variant, the species to grow, or else its plant. Every name is checked before anything is grown."""
-    own = {name: _standing(each) if isinstance(each, Plant) else each for name, each in given.items()}
+    own = {name: _at_origin(each) if isinstance(each, Plant) else each for name, each in given.items()}
     named, sources = functools.cache(lambda name: own.get(name) or _named(name, load)), list[Source]()
     for kind, _, _, place, _ in variants:
         try:
@@ -76,7 +76,7 @@ def age_of(variant: Variant, species: Species) -> int:
     return max(1, round((variant.kind.age or species.age) * variant.share))
 
 
-def making(variants: Sequence[Variant], sources: Sequence[Source], season: str, name: str) -> Work[list[Model]]:
+def grow_variants(variants: Sequence[Variant], sources: Sequence[Source], season: str, name: str) -> Work[list[Model]]:
     """The model of each variant. Species grow alone."""
     if (count := sum(not isinstance(each, SimpleTree) for each in sources)) > MOST_MODELS:
         raise TooBigError(

@@ -45,7 +45,7 @@ def _set_face(faces: _Faces, face: int, points: Array, a: int, b: int, c: int) -
 
 
 @helper
-def _hand_on(faces: _Faces, heirs: Array, points: Array, chain: Array, point: int) -> None:
+def _assign_outside(faces: _Faces, heirs: Array, points: Array, chain: Array, point: int) -> None:
     """Give each point of a list to a face that it is above, if there is one."""
     while point >= 0:
         following = integer(chain[point])
@@ -57,7 +57,7 @@ def _hand_on(faces: _Faces, heirs: Array, points: Array, chain: Array, point: in
 
 
 @kernel
-def _wrap(points: Array, first: Array, faces: _Faces, chain: Array, work: Array) -> int:
+def _quickhull(points: Array, first: Array, faces: _Faces, chain: Array, work: Array) -> int:
     """From two faces back to back. Returns how many places for faces were used."""
     visible, fresh, free, waiting, leaving = work[0], work[1], work[2], work[3], work[4]
     for face in range(2):
@@ -96,7 +96,7 @@ def _wrap(points: Array, first: Array, faces: _Faces, chain: Array, work: Array)
             faces.beside[new, 1], faces.beside[leaving[faces.corners[new, 1]], 2] = leaving[faces.corners[new, 1]], new
         for old in visible[:sighted]:
             point = integer(faces.outside[old])
-            _hand_on(faces, fresh[:made], points, chain, point)
+            _assign_outside(faces, fresh[:made], points, chain, point)
             faces.outside[old], free[spare], spare = _FREE, old, spare + 1
         for new in fresh[:made]:
             waiting[pending], pending = new, pending + (faces.outside[new] >= 0)
@@ -126,11 +126,11 @@ def hull_faces(points: Array) -> Array | None:
         *np.empty((2, room), np.int64),
     )
     chain = np.empty(len(order), np.int64)
-    count = _wrap(moved[order], arange(len(rest), len(order)), faces, chain, np.empty((5, room), np.int64))
+    count = _quickhull(moved[order], arange(len(rest), len(order)), faces, chain, np.empty((5, room), np.int64))
     return np.asarray(order[faces.corners[:count][faces.outside[:count] != _FREE]])
 
 
-def outermost(points: Array) -> Array:
+def hull_vertices(points: Array) -> Array:
     """The corners of the hull of some points, or all of them if they are flat."""
     return points if (faces := hull_faces(points)) is None else points[np.unique(faces)]
 

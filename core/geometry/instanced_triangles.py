@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array, arange, cumsum, offsets_of
-from .convex_hull import outermost
+from .convex_hull import hull_vertices
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class InstancedTriangles:
     @cached_property
     def _outlines(self) -> list[Array]:
         """For each piece, the corners of its hull in each of its instances."""
-        own = (outermost(each.reshape(-1, 3).astype(np.float64)) for each in self.pieces)
+        own = (hull_vertices(each.reshape(-1, 3).astype(np.float64)) for each in self.pieces)
         matrices = (self.matrices[self.piece == number] for number in range(len(self.pieces)))
         return [
             points @ each[:, :, :3].transpose(0, 2, 1) + each[:, None, :, 3]
@@ -46,7 +46,7 @@ class InstancedTriangles:
     @cached_property
     def corners(self) -> Array:
         """The corners of its convex hull."""
-        return outermost(np.vstack([each.reshape(-1, 3) for each in self._outlines]))
+        return hull_vertices(np.vstack([each.reshape(-1, 3) for each in self._outlines]))
 
     @cached_property
     def boxes(self) -> Array:
@@ -70,7 +70,7 @@ class InstancedTriangles:
         return points, normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)
 
 
-def together(parts: Sequence[InstancedTriangles]) -> InstancedTriangles:
+def merge_instances(parts: Sequence[InstancedTriangles]) -> InstancedTriangles:
     """Several as one, from the origin of the first."""
     firsts, origin = offsets_of(np.array([len(each.pieces) for each in parts])), parts[0].origin
     return (

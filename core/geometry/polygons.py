@@ -114,10 +114,10 @@ class Polygons:
 
     def triangulated(self) -> "Polygons":
         """With each face cut into triangles."""
-        from .triangulation import ears_of  # Enabling the add-on loads this module, and must not load numba.
+        from .triangulation import triangulate  # Enabling the add-on loads this module, and must not load numba.
 
         own, part = (
-            ears_of(self.points, self.corners, self.offsets).ravel(),
+            triangulate(self.points, self.corners, self.offsets).ravel(),
             np.repeat(self.part, np.diff(self.offsets) - 2),
         )
         return Polygons(self.points, self.corners[own], arange(0, len(own) + 1, 3), self.uv[own], part, self.colours)

@@ -58,7 +58,9 @@ def banded_sky(sun_share: float = 0.0, sun_azimuth: float = 180.0, sun_elevation
 def spiral_sky(count: int) -> Sky:
     """So many directions along a golden spiral, spaced so that each brings the same share of the light."""
     rises = np.linspace(0, 1, 2001)
-    rise = np.interp((arange(count) + 0.5) / count, [_light_between(0.0, each) * 6 / 7 for each in rises.tolist()], rises)
+    rise = np.interp(
+        (arange(count) + 0.5) / count, [_light_between(0.0, each) * 6 / 7 for each in rises.tolist()], rises
+    )
     turn = arange(count) * np.pi * (3 - math.sqrt(5))
     directions = [_direction(*each) for each in zip(turn.tolist(), rise.tolist(), strict=True)]
     return Sky(np.array(directions), np.full(count, 1 / count, np.float64))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array
 from ..base.errors import PhytomerError
 from .polygons import Polygons, points_of
-from .sweeps import checked_count, sheet
+from .sweeps import checked_count, grid_surface
 
 
 def _knots(given: ArrayLike | None, count: int, degree: int) -> Array:
@@ -79,7 +79,7 @@ class Patch:
             np.linspace(0, 1, checked_count(count, name, 1) + 1)
             for count, name in ((rows, "rows"), (columns, "columns"))
         )
-        return sheet(self(u[:, None], v[None, :]))
+        return grid_surface(self(u[:, None], v[None, :]))
 
 
 def nurbs_curve(

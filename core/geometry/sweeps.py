@@ -24,7 +24,7 @@ def _quads(grid: Array) -> Array:
     return corners.reshape(-1, 4, *grid.shape[2:])
 
 
-def sheet(grid: Array, wraps: bool = False) -> Polygons:
+def grid_surface(grid: Array, wraps: bool = False) -> Polygons:
     """The faces of a grid of points. If it `wraps`, each row is a ring. A row that is all one point is a pole."""
     rows, columns, _ = grid.shape
     numbers = arange(rows * columns).reshape(rows, columns)
@@ -51,7 +51,7 @@ def revolution(profile: ArrayLike, sides: int = 24) -> Polygons:
     """A profile of (radius, height), from the bottom up, turned about Z. It is closed where the radius is 0."""
     radius, height = points_of(profile, "profile", 2, (2,), 2).T
     rings = radius[:, None, None] * circle(sides)
-    return sheet(np.dstack([rings, np.repeat(height[:, None], sides, axis=1)]), wraps=True)
+    return grid_surface(np.dstack([rings, np.repeat(height[:, None], sides, axis=1)]), wraps=True)
 
 
 def sphere(radius: float = 1.0, sides: int = 24, stacks: int = 12) -> Polygons:
@@ -113,10 +113,10 @@ def extrusion(
     if closed:
         caps = np.repeat(grid[[0, -1]].mean(axis=1, keepdims=True), len(x), axis=1)
         grid = np.concatenate([caps[: int(factors[0] != 0)], grid, caps[1 : 1 + int(factors[-1] != 0)]])
-    return sheet(grid, wraps=closed)
+    return grid_surface(grid, wraps=closed)
 
 
 def elevation_grid(heights: ArrayLike, spacing: tuple[float, float] = (1.0, 1.0)) -> Polygons:
     """Terrain from rows of heights. Columns run along X and rows along Y, from the origin."""
     z = points_of(np.asarray(heights, object)[..., None], "heights", 3, (1,), 2)[..., 0]
-    return sheet(np.dstack([*np.meshgrid(arange(z.shape[1]) * spacing[0], arange(len(z)) * spacing[1]), z]))
+    return grid_surface(np.dstack([*np.meshgrid(arange(z.shape[1]) * spacing[0], arange(len(z)) * spacing[1]), z]))

@@ -28,7 +28,7 @@ def _is_ear(points: Array, corners: Array, left: Array, at: int, normal: Vector)
 
 
 @kernel
-def _clip(points: Array, corners: Array, offsets: Array, left: Array, triangles: Array) -> None:
+def _clip_ears(points: Array, corners: Array, offsets: Array, left: Array, triangles: Array) -> None:
     count = 0
     for face in range(len(offsets) - 1):
         size, normal, first = (
@@ -59,9 +59,9 @@ def _clip(points: Array, corners: Array, offsets: Array, left: Array, triangles:
             at %= size
 
 
-def ears_of(points: Array, corners: Array, offsets: Array) -> Array:
+def triangulate(points: Array, corners: Array, offsets: Array) -> Array:
     """The three corners of each triangle, face by face."""
     triangles = np.empty((len(corners) - 2 * (len(offsets) - 1), 3), np.int64)
     given = np.ascontiguousarray(points, np.float64), np.ascontiguousarray(corners, np.int64), offsets.astype(np.int64)
-    _clip(*given, np.empty(np.diff(offsets).max(initial=0), np.int64), triangles)
+    _clip_ears(*given, np.empty(np.diff(offsets).max(initial=0), np.int64), triangles)
     return triangles

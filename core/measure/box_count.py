@@ -66,7 +66,7 @@ def _mark(triangles: Array, offsets: Array, piece: Array, matrices: Array, is_me
                                 is_met[i, j, k] = True
 
 
-def occupying(surface: InstancedTriangles) -> Work[tuple[Array, float]]:
+def occupied_boxes(surface: InstancedTriangles) -> Work[tuple[Array, float]]:
     """Which of the finest boxes in the cube around a body it meets, and their side."""
     low, side = surface.corners.min(axis=0), np.ptp(surface.corners, axis=0).max() * (1 + _SLACK) / FINEST
     matrices = (surface.matrices - np.outer(low - 0.37 * _SLACK * side * FINEST, (0, 0, 0, 1))) / side

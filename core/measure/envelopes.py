@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array
 from ..base.errors import PhytomerError
 from ..crown.hulls import asymmetric_hull
-from ..crown.settings import Fitting
-from ..geometry.convex_hull import convex_hull, outermost, smallest_sphere
+from ..crown.settings import FitOptions
+from ..geometry.convex_hull import convex_hull, hull_vertices, smallest_sphere
 from ..geometry.instanced_triangles import InstancedTriangles
 from ..geometry.polygons import Polygons, points_of
 from ..geometry.sweeps import extrusion, sphere
@@ -81,7 +81,7 @@ def _asymmetric(corners: Array) -> Fit:
     )
 
 
-def _fitted(corners: Array, samples: Array, kind: str) -> Fit:
+def _envelope(corners: Array, samples: Array, kind: str) -> Fit:
     if kind == "sphere":
         centre, radius = smallest_sphere(corners)
         figures = {"volume_m3": 4 / 3 * np.pi * radius**3, "surface_m2": 4 * np.pi * radius**2}
@@ -102,7 +102,7 @@ def _fitted(corners: Array, samples: Array, kind: str) -> Fit:
     )
 
 
-def fitted(source: Plant | Polygons | ArrayLike, asked: Fitting) -> Fit:
+def fit_envelope(source: Plant | Polygons | ArrayLike, asked: FitOptions) -> Fit:
     """`fit`, from settings."""
     surface: InstancedTriangles | None = None
     if isinstance(source, Plant):
@@ -112,7 +112,7 @@ def fitted(source: Plant | Polygons | ArrayLike, asked: Fitting) -> Fit:
     elif isinstance(source, Polygons):
         surface = surface_of(source)
     if surface is None:
-        corners = outermost(samples := points_of(source, "points", 2, (3,)))  # type: ignore[arg-type]
+        corners = hull_vertices(samples := points_of(source, "points", 2, (3,)))  # type: ignore[arg-type]
     elif not surface.area:
         raise PhytomerError(f"there is nothing to fit in its {asked.part}; choose another part")
     else:
@@ -120,7 +120,7 @@ def fitted(source: Plant | Polygons | ArrayLike, asked: Fitting) -> Fit:
             surface.corners + surface.origin,
             surface.sampled(_SAMPLED if asked.fit == "inertia" else 1)[0] + surface.origin,
         )
-    found = _fitted(corners, samples, asked.fit)
+    found = _envelope(corners, samples, asked.fit)
     figures = {"fit": asked.fit, "volume_m3": found.mesh.volume, "surface_m2": found.mesh.area, **found.figures}
     return Fit(found.mesh, {key: np.asarray(value).tolist() for key, value in figures.items()})
 
@@ -132,4 +132,4 @@ def fit(
 
     Of a plant it takes the `whole`, the `crown`, the `leaves` or the `wood`, of all or of what one internode bears.
     """
-    return fitted(source, Fitting(kind, part, branch))
+    return fit_envelope(source, FitOptions(kind, part, branch))

@@ -11,12 +11,12 @@ from ..base.progress import Stage, Work
 from ..base.settings import Colour
 from ..base.threads import streamed
 from ..geometry.bvh import BVH, instanced_bvh_of
-from ..geometry.instanced_triangles import InstancedTriangles, together
+from ..geometry.instanced_triangles import InstancedTriangles, merge_instances
 from ..geometry.polygons import Polygons
 from ..geometry.ray_casting import cast
 from ..geometry.sky import spiral_sky
 from ..mesh.buffers import split
-from ..mesh.organs import stamps_of
+from ..mesh.organs import organ_templates
 from ..plant.columns import LEAF
 from ..plant.expansion import expand
 from ..plant.graph import Plant
@@ -89,8 +89,8 @@ def hemisphere(bvh: BVH, eye: Array, pixels: int = 512) -> tuple[Array, float, f
 
 def _sensors(flat: Plant, rows: Array) -> tuple[Array, Array]:
     """A point on each of some leaves, in the triangle nearest its middle, and the normal there."""
-    stamps, organs, found = stamps_of(flat), flat.organs, []
-    for mesh in split(stamps.mesh, stamps.offsets):
+    templates, organs, found = organ_templates(flat), flat.organs, []
+    for mesh in split(templates.mesh, templates.offsets):
         triangles = mesh.as_polygons().triangles.astype(np.float64)
         normals, centres = (
             np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]),
@@ -102,13 +102,13 @@ def _sensors(flat: Plant, rows: Array) -> tuple[Array, Array]:
         )
         found.append((centres[row], normals[row] / areas[row]))
     centre, normal = np.moveaxis(
-        np.einsum("nij,nkj->nki", organs.rotation[rows], np.array(found)[stamps.chosen_by(organs)[rows]]), 1, 0
+        np.einsum("nij,nkj->nki", organs.rotation[rows], np.array(found)[templates.chosen_by(organs)[rows]]), 1, 0
     )
     turned = dataclasses.replace(flat, origin=(0, 0, 0))
     return turned.in_site(organs.position[rows] + centre * organs.length[rows, None]), turned.in_site(normal)
 
 
-def lighting(plant: Plant) -> Work[tuple[Plant, dict[str, Array]]]:
+def light_leaves(plant: Plant) -> Work[tuple[Plant, dict[str, Array]]]:
     """`leaf_light`, stage by stage."""
     count = contents(plant, per_substructure(plant.organ_offsets, plant.organs.kind == LEAF))[0]
     if not count:
@@ -118,9 +118,15 @@ def lighting(plant: Plant) -> Work[tuple[Plant, dict[str, Array]]]:
             f"{plant.name} has {amount(count)} leaves, and at most {MOST_LIT:,} can be lit; lower its age"
         )
     yield "Building trees of boxes"
-    flat, bvh = expand(plant), instanced_bvh_of(together([surface_of(each) for each in (plant, *plant.neighbours)]))
+    flat, bvh = (
+        expand(plant),
+        instanced_bvh_of(merge_instances([surface_of(each) for each in (plant, *plant.neighbours)])),
+    )
     rows = np.flatnonzero(flat.organs.kind == LEAF)
-    (points, normals), ways = _sensors(flat, rows), spiral_sky(int(np.clip(_MOST_RAYS / count, 6, 4 * _DIRECTIONS))).directions
+    (points, normals), ways = (
+        _sensors(flat, rows),
+        spiral_sky(int(np.clip(_MOST_RAYS / count, 6, 4 * _DIRECTIONS))).directions,
+    )
     clear = (0.01 * flat.organs.length[rows] + 1e-6 * np.abs(points).max())[:, None] * normals
 
     def received(way: Array) -> Array:

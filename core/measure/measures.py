@@ -16,8 +16,9 @@ from ..base.progress import Progress, Stage, Work, finish
 from ..base.settings import from_mapping
 from ..geometry.bvh import instanced_bvh_of
 from ..geometry.convex_hull import convex_hull, hull_faces
-from ..geometry.instanced_triangles import InstancedTriangles, together
+from ..geometry.instanced_triangles import InstancedTriangles, merge_instances
 from ..geometry.polygons import Polygons
+from ..geometry.sky import toward
 from ..geometry.triangles import open_edges
 from ..grow import growing
 from ..physiology.environment import Environment
@@ -26,10 +27,9 @@ from ..plant.extent import BREAST_HEIGHT
 from ..plant.graph import Plant
 from ..plant.parts import has_leaves, part_of
 from ..plant.summary import summarize
-from ..geometry.sky import toward
-from .box_count import box_counts, occupying
-from .light import Interception, hemisphere, lighting
-from .options import Measuring
+from .box_count import box_counts, occupied_boxes
+from .light import Interception, hemisphere, light_leaves
+from .options import MeasureOptions
 from .surface import surface_of
 from .totals import by_height, by_order
 
@@ -136,7 +136,7 @@ def _usual_eye(whole: InstancedTriangles) -> Array:
     )
 
 
-def measuring(source: Plant | Polygons, asked: Measuring, name: str = "") -> Work[Measures]:
+def measuring(source: Plant | Polygons, asked: MeasureOptions, name: str = "") -> Work[Measures]:
     """`measure`, stage by stage."""
     yield "Meshing"
     name, whole = name or getattr(source, "name", "Mesh"), surface_of(source)
@@ -150,7 +150,7 @@ def measuring(source: Plant | Polygons, asked: Measuring, name: str = "") -> Wor
     yield "Adding up"
     figures, tables = _of_plant(source, whole, leaves) if isinstance(source, Plant) else _of_mesh(source, whole)
     figures |= _crown(hull := _hull_of(crown), crown)
-    figures["box_dimension"], tables["boxes"] = box_counts(*(yield from occupying(leaves)), smallest)
+    figures["box_dimension"], tables["boxes"] = box_counts(*(yield from occupied_boxes(leaves)), smallest)
     figures["lacunarity"] = float(
         np.exp(np.log(tables["boxes"]["lacunarity"][tables["boxes"]["in_regression"]]).mean())
     )
@@ -169,7 +169,7 @@ def measuring(source: Plant | Polygons, asked: Measuring, name: str = "") -> Wor
     yield "Looking up"
     eye = np.subtract(asked.eye, whole.origin) if asked.eye else _usual_eye(whole)
     picture, figures["canopy_openness"], figures["open_sky"] = hemisphere(
-        instanced_bvh_of(together([whole, *others])), eye
+        instanced_bvh_of(merge_instances([whole, *others])), eye
     )
     figures["eye_m"] = (eye + whole.origin).tolist()
     if asked.ages:
@@ -185,9 +185,9 @@ def measuring(source: Plant | Polygons, asked: Measuring, name: str = "") -> Wor
 def measure(
     source: Plant | Polygons,
     *,
-    azimuth: float = Measuring.azimuth,
-    elevation: float = Measuring.elevation,
-    beams: int = Measuring.beams,
+    azimuth: float = MeasureOptions.azimuth,
+    elevation: float = MeasureOptions.elevation,
+    beams: int = MeasureOptions.beams,
     eye: ArrayLike = (),
     ages: ArrayLike = (),
     progress: Progress | None = None,
@@ -195,7 +195,7 @@ def measure(
     """The sizes, crown, fractal dimension and light interception of a plant or a mesh."""
     if not isinstance(source, Plant | Polygons):
         raise PhytomerError(f"a Plant or a mesh can be measured, and not {brief(source)}")
-    return finish(measuring(source, Measuring(azimuth, elevation, beams, eye, ages)), progress)  # type: ignore[arg-type]
+    return finish(measuring(source, MeasureOptions(azimuth, elevation, beams, eye, ages)), progress)  # type: ignore[arg-type]
 
 
 def leaf_light(plant: Plant, *, progress: Progress | None = None) -> tuple[Plant, dict[str, Array]]:
@@ -203,4 +203,4 @@ def leaf_light(plant: Plant, *, progress: Progress | None = None) -> tuple[Plant
 
     The light is what both faces get from an overcast sky, as a share of what open, level ground gets.
     """
-    return finish(lighting(plant), progress)
+    return finish(light_leaves(plant), progress)

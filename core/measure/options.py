@@ -7,7 +7,7 @@ from ..plant.look import MOST_CYCLES
 
 
 @dataclass(frozen=True)
-class Measuring(Table):
+class MeasureOptions(Table):
     """The direction, the eye and the fineness of the measures."""
 
     azimuth: float = setting(180.0, "Bearing of the direction for one STAR, clockwise from north", -360, 360, "degrees")

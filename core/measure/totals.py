@@ -14,7 +14,7 @@ from ..plant.summary import volumes_of
 from ..plant.sums import occurrences
 from ..voxel.brick_table import LEAF_AREA, WOOD_VOLUME
 from ..voxel.lattice import places_of
-from ..voxel.voxelize import drawing, scene_of
+from ..voxel.voxelize import rasterize_scene, scene_of
 
 _MOST_ORDERS, _LAYERS = 64, 24
 """Higher orders count as the last."""
@@ -73,7 +73,7 @@ def by_height(plant: Plant, height: float) -> dict[str, Array]:
     thickness = power * next(each for each in (1, 2, 5, 10) if each * power >= rough)
     if not (occurrences(plant) * (np.diff(plant.internode_offsets) + np.diff(plant.organ_offsets))).any():
         return {}
-    grid, corner, _ = finish(drawing(scene_of(dataclasses.replace(plant, neighbours=())), thickness))
+    grid, corner, _ = finish(rasterize_scene(scene_of(dataclasses.replace(plant, neighbours=())), thickness))
     layer = places_of(grid.bricks, len(grid.plant))[:, 2]
     wood, leaf = (
         np.bincount(layer - layer.min(initial=2**30), grid.values[:, each]) for each in (WOOD_VOLUME, LEAF_AREA)

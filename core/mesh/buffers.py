@@ -64,7 +64,7 @@ def sizes_of(mesh: Mesh) -> Array:
     return np.array([len(mesh.position), len(mesh.edges), len(mesh.face_start), len(mesh.uv)], np.int64)
 
 
-def painted(paint: Array, otherwise: Array | int) -> Array:
+def paint_materials(paint: Array, otherwise: Array | int) -> Array:
     """The material of each paint, and `otherwise` where there is none."""
     return np.where(paint > 0, paint + (FIRST_OWN - 1), otherwise).astype(np.int32)
 

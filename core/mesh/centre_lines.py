@@ -10,7 +10,7 @@ from ..base.compiled import helper, integer, kernel
 from ..geometry.vectors import ORIGIN, Vector, blend, cross, distance, dot, put_vector, step, unit, vector_at
 from ..plant.columns import HIDDEN, Internodes
 from ..plant.graph import Plant
-from .buffers import WOOD, painted
+from .buffers import WOOD, paint_materials
 
 COLLAR_RINGS = 2
 """The rings of a limb that come before the one at which it stands clear of its bearer."""
@@ -264,7 +264,7 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
         first=spines.first[:count],
         bearer=spines.bearer[:count],
         fork=spines.fork[:count],
-        material=painted(wood.paint[spines.first[:count]], WOOD),
+        material=paint_materials(wood.paint[spines.first[:count]], WOOD),
     )
     sides = sides_for(wood.start_radius[spines.first], thickest)
     np.maximum.at(sides, spines.bearer[spines.bearer >= 0], LIMB_SIDES + 1)

@@ -38,7 +38,7 @@ def choose_shared(plant: Plant, own_vertices: Array) -> Array:
     return shared
 
 
-def nesting(plant: Plant) -> Iterator[tuple[Array, Array]]:
+def placements_by_depth(plant: Plant) -> Iterator[tuple[Array, Array]]:
     """Depth by depth: the row of each placement, and the place in the depth before of the one that holds it."""
     nodes = np.zeros(1, np.int32)
     while len(nodes):
@@ -56,7 +56,7 @@ def instances_of(plant: Plant) -> tuple[Array, Array]:
     local = np.zeros((len(placements.order), 4, 4))
     local[:, :3, :3], local[:, :3, 3], local[:, 3, 3] = placements.rotation, placements.position, 1
     nodes, matrices = [], [np.eye(4)[None]]
-    for rows, holders in nesting(plant):
+    for rows, holders in placements_by_depth(plant):
         matrices.append(matrices[-1][holders] @ local[rows])
         nodes.append(placements.substructure[rows])
     return np.concatenate(nodes), np.concatenate(matrices[1:])

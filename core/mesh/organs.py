@@ -28,17 +28,17 @@ from .buffers import (
     WOOD,
     Mesh,
     from_polygons,
-    painted,
+    paint_materials,
     sizes_of,
 )
 
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 OF_THE_ORGAN = -1
-"""The material of a stamp's face that takes that of its organ."""
+"""The material of a template's face that takes that of its organ."""
 _MATERIALS = np.array([LEAVES, FRUITS, FLOWERS, WOOD, WOOD])
 
 
-class Stamps(NamedTuple):
+class OrganTemplates(NamedTuple):
     """Meshes one after another, each with indices of its own: one for each kind of organ, and then the shapes."""
 
     mesh: Mesh
@@ -46,7 +46,7 @@ class Stamps(NamedTuple):
     has_stand_in: Array
 
     def chosen_by(self, organs: Organs) -> Array:
-        """The stamp of each organ."""
+        """The template of each organ."""
         if len(self.offsets) == len(_MATERIALS) + 1:
             return organs.kind
         has_shape = (organs.shape > 0) & ~self.has_stand_in[organs.kind]
@@ -54,17 +54,17 @@ class Stamps(NamedTuple):
 
 
 @functools.lru_cache(maxsize=32)
-def _own_stamps(look: Look) -> tuple[Mesh, ...]:
+def _look_templates(look: Look) -> tuple[Mesh, ...]:
     stub = from_polygons(stub_of(look.bark.stub_width), WOOD)
     stub.radius[:] = 2 * look.bark.twig_radius
     organs = (leaf_of(look.leaf).mesh, OF_THE_ORGAN), (fruit_of(look.fruit), FRUITS), (flower_of(look.flower), FLOWERS)
     return *(from_polygons(*each) for each in organs), stub, stub
 
 
-def _shape_stamps(shapes: Shapes) -> tuple[Mesh, Array]:
+def _shape_templates(shapes: Shapes) -> tuple[Mesh, Array]:
     """The shapes as one mesh, and the sizes of each."""
     mesh = from_polygons(shapes.mesh, 0)
-    mesh.material[:] = painted(shapes.mesh.part, OF_THE_ORGAN)
+    mesh.material[:] = paint_materials(shapes.mesh.part, OF_THE_ORGAN)
     # Edges are in the order of their lower points.
     edge_offsets = np.searchsorted(mesh.edges[:, 0], shapes.point_offsets)
     offsets = np.column_stack(
@@ -81,9 +81,9 @@ def _shape_stamps(shapes: Shapes) -> tuple[Mesh, Array]:
     return mesh, sizes
 
 
-def stamps_of(plant: Plant) -> Stamps:
+def organ_templates(plant: Plant) -> OrganTemplates:
     """The meshes of a plant's organs."""
-    meshes, material = list(_own_stamps(plant.look)), FIRST_OWN + len(plant.paints)
+    meshes, material = list(_look_templates(plant.look)), FIRST_OWN + len(plant.paints)
     has_stand_in = np.zeros(len(meshes), np.bool_)
     for kind, organ in enumerate(ORGANS):
         if mesh := plant.stand_ins.get(organ):
@@ -92,46 +92,58 @@ def stamps_of(plant: Plant) -> Stamps:
             has_stand_in[kind] = True
     sizes = [sizes_of(each) for each in meshes]
     if len(plant.shapes):
-        shapes, more = _shape_stamps(plant.shapes)
+        shapes, more = _shape_templates(plant.shapes)
         meshes, sizes = [*meshes, shapes], [*sizes, more]
-    return Stamps(Mesh(*map(np.concatenate, zip(*meshes, strict=True))), offsets_of(np.vstack(sizes)), has_stand_in)
+    return OrganTemplates(
+        Mesh(*map(np.concatenate, zip(*meshes, strict=True))), offsets_of(np.vstack(sizes)), has_stand_in
+    )
 
 
 def materials_of(organs: Organs) -> Array:
     """That of each organ's paint, or else of its kind."""
-    return painted(organs.paint, _MATERIALS[organs.kind])
+    return paint_materials(organs.paint, _MATERIALS[organs.kind])
 
 
 @kernel
-def _stamp(
-    organs: Organs, stamps: Stamps, chosen: Array, materials: Array, piece: Array, at: Array, origins: Array, mesh: Mesh
+def _copy_templates(
+    organs: Organs,
+    templates: OrganTemplates,
+    chosen: Array,
+    materials: Array,
+    piece: Array,
+    at: Array,
+    origins: Array,
+    mesh: Mesh,
 ) -> None:
-    stamp = stamps.mesh
+    template = templates.mesh
     for row in range(len(piece)):
-        first, end, origin = stamps.offsets[chosen[row]], stamps.offsets[chosen[row] + 1], origins[piece[row]]
+        first, end, origin = templates.offsets[chosen[row]], templates.offsets[chosen[row] + 1], origins[piece[row]]
         frame, position = frame_at(organs.rotation, row), vector_at(organs.position, row)
         vertex, edge, face, corner = at[row, VERTEX], at[row, EDGE], at[row, FACE], at[row, CORNER]
         own_vertex, own_edge, tint = vertex - origin[VERTEX], edge - origin[EDGE], row * _GOLDEN_RATIO % 1.0
         for k in range(first[VERTEX], end[VERTEX]):
-            point = (float(stamp.position[k, 0]), float(stamp.position[k, 1]), float(stamp.position[k, 2]))
+            point = (float(template.position[k, 0]), float(template.position[k, 1]), float(template.position[k, 2]))
             put_vector(mesh.position, vertex, step(position, turned(frame, point), organs.length[row]))
-            mesh.tint[vertex], mesh.radius[vertex], mesh.source[vertex] = tint, stamp.radius[k], -1 - row
+            mesh.tint[vertex], mesh.radius[vertex], mesh.source[vertex] = tint, template.radius[k], -1 - row
             vertex += 1
         for k in range(first[EDGE], end[EDGE]):
-            mesh.edges[edge, 0], mesh.edges[edge, 1] = stamp.edges[k, 0] + own_vertex, stamp.edges[k, 1] + own_vertex
+            mesh.edges[edge, 0], mesh.edges[edge, 1] = (
+                template.edges[k, 0] + own_vertex,
+                template.edges[k, 1] + own_vertex,
+            )
             edge += 1
         for k in range(first[FACE], end[FACE]):
-            mesh.face_start[face] = stamp.face_start[k] + corner - origin[CORNER]
-            mesh.material[face] = materials[row] if stamp.material[k] == OF_THE_ORGAN else stamp.material[k]
+            mesh.face_start[face] = template.face_start[k] + corner - origin[CORNER]
+            mesh.material[face] = materials[row] if template.material[k] == OF_THE_ORGAN else template.material[k]
             face += 1
-        metres = organs.length[row] if stamp.material[first[FACE]] == WOOD else 1.0
+        metres = organs.length[row] if template.material[first[FACE]] == WOOD else 1.0
         for k in range(first[CORNER], end[CORNER]):
-            mesh.corner_vertex[corner] = stamp.corner_vertex[k] + own_vertex
-            mesh.corner_edge[corner] = stamp.corner_edge[k] + own_edge
-            mesh.uv[corner, 0], mesh.uv[corner, 1] = stamp.uv[k, 0] * metres, stamp.uv[k, 1] * metres
+            mesh.corner_vertex[corner] = template.corner_vertex[k] + own_vertex
+            mesh.corner_edge[corner] = template.corner_edge[k] + own_edge
+            mesh.uv[corner, 0], mesh.uv[corner, 1] = template.uv[k, 0] * metres, template.uv[k, 1] * metres
             corner += 1
 
 
-def put_organs(organs: Organs, stamps: Stamps, piece: Array, at: Array, origins: Array, mesh: Mesh) -> None:
+def put_organs(organs: Organs, templates: OrganTemplates, piece: Array, at: Array, origins: Array, mesh: Mesh) -> None:
     """Write each organ at its place `at` in `mesh`, with indices that count from the origin of its piece."""
-    _stamp(organs, stamps, stamps.chosen_by(organs), materials_of(organs), piece, at, origins, mesh)
+    _copy_templates(organs, templates, templates.chosen_by(organs), materials_of(organs), piece, at, origins, mesh)

@@ -15,7 +15,7 @@ from .buffers import VERTEX, Mesh, blank_mesh, sizes_of, split
 from .centre_lines import LIMB_SIDES, some_spines, spines_of
 from .instances import choose_shared, instances_of
 from .limbs import limbs_mesh
-from .organs import Stamps, put_organs, stamps_of
+from .organs import OrganTemplates, organ_templates, put_organs
 from .tubes import put_tubes, tube_sizes
 
 MOST_SHOWN = 100_000_000
@@ -60,9 +60,11 @@ def check_showable(plant: Plant) -> None:
     _refuse_past(MOST_SHOWN, organ_count(plant), "internodes, leaves and fruits", plant)
 
 
-def _shared(plant: Plant, stamps: Stamps) -> Array:
+def _shared(plant: Plant, templates: OrganTemplates) -> Array:
     check_showable(plant)
-    own = per_substructure(plant.organ_offsets, np.diff(stamps.offsets[:, VERTEX])[stamps.chosen_by(plant.organs)])
+    own = per_substructure(
+        plant.organ_offsets, np.diff(templates.offsets[:, VERTEX])[templates.chosen_by(plant.organs)]
+    )
     own = own + _VERTICES_PER_INTERNODE * np.diff(plant.internode_offsets)
     shared = choose_shared(plant, own)
     baked = contents(plant, own, shared)
@@ -71,7 +73,7 @@ def _shared(plant: Plant, stamps: Stamps) -> Array:
     return shared
 
 
-def _meshes(pieces: Plant, stamps: Stamps) -> Work[list[Mesh]]:
+def _meshes(pieces: Plant, templates: OrganTemplates) -> Work[list[Mesh]]:
     """A mesh for each substructure: its tubes, then its organs. That of the whole begins with its trunk and limbs."""
     yield "Tracing wood"
     spines, sides = spines_of(pieces)
@@ -82,7 +84,7 @@ def _meshes(pieces: Plant, stamps: Stamps) -> Work[list[Mesh]]:
     spines, sides = some_spines(spines, is_shown & ~is_limb), sides[is_shown & ~is_limb]
     spine_offsets = np.searchsorted(spines.first, pieces.internode_offsets)
     tubes = offsets_of(tube_sizes(spines, sides)) + sizes_of(limbs)
-    organs = offsets_of(np.diff(stamps.offsets, axis=0)[stamps.chosen_by(pieces.organs)])
+    organs = offsets_of(np.diff(templates.offsets, axis=0)[templates.chosen_by(pieces.organs)])
     tubes_before, organs_before = tubes[spine_offsets], organs[pieces.organ_offsets]
     origins = tubes_before + organs_before
     origins[0] = 0
@@ -94,15 +96,15 @@ def _meshes(pieces: Plant, stamps: Stamps) -> Work[list[Mesh]]:
     put_tubes(spines, sides, piece, tubes[:-1] + organs_before[piece], origins, mesh)
     yield "Meshing leaves"
     piece = owners_of(pieces.organ_offsets)
-    put_organs(pieces.organs, stamps, piece, organs[:-1] + tubes_before[piece + 1], origins, mesh)
+    put_organs(pieces.organs, templates, piece, organs[:-1] + tubes_before[piece + 1], origins, mesh)
     return split(mesh, origins)
 
 
 def meshing(plant: Plant) -> Work[PlantMesh]:
     """Mesh a plant, or refuse it from its counts."""
     yield "Baking shoots"
-    stamps = stamps_of(plant)
-    pieces = merged(plant, _shared(plant, stamps))
-    meshes = yield from _meshes(pieces, stamps)
+    templates = organ_templates(plant)
+    pieces = merged(plant, _shared(plant, templates))
+    meshes = yield from _meshes(pieces, templates)
     kinds = pieces.substructures
     return PlantMesh(meshes, kinds.physiological_age, kinds.chronological_age, *instances_of(pieces), pieces)

@@ -13,7 +13,7 @@ from ..plant.expansion import MOST_EXPANDED
 from ..plant.graph import Plant
 from .buffers import Mesh
 from .centre_lines import FLARE_HEIGHT
-from .instances import nesting
+from .instances import placements_by_depth
 from .plant_mesh import PlantMesh
 
 BELOW = -1
@@ -60,7 +60,7 @@ def skeleton_of(meshed: PlantMesh) -> Skeleton:
         np.zeros_like(piece),
     )
     before, first = 0, 1
-    for rows, holders in nesting(plant):
+    for rows, holders in placements_by_depth(plant):
         own, holders, on = arange(first, first + len(rows)), holders + before, plant.placements.internode[rows]
         bearer[own] = np.where(on < 0, bearer[holders], on + shift[holders])
         outermost[own] = outermost[holders] if before else own
@@ -83,7 +83,7 @@ def attachments(mesh: Mesh, plant: Plant) -> tuple[Array, Array]:
     return internode, looseness
 
 
-def flared(wood: Internodes, axes: Axes, flare: float) -> tuple[Array, Array]:
+def flared_radii(wood: Internodes, axes: Axes, flare: float) -> tuple[Array, Array]:
     """The radii at the start and at the end of each internode, as they are drawn."""
     height, own = FLARE_HEIGHT * wood.start_radius[axes.first] + 1e-12, flare * (axes.depth == 0)
     start, end = (1 + own * np.exp(-np.maximum(path, 0) / height) for path in (axes.path - axes.length, axes.path))

@@ -9,7 +9,7 @@ from ..base.compiled import kernel
 from ..mesh.skeleton import Skeleton
 from ..plant.topology import borne, nearest_below
 from .options import Wind
-from .sway import SWINGS, TIERS, Tiers
+from .sway import SWINGS, TIERS, WindTiers
 from .waves import LEAN, WAVES
 
 FRAME_RATE = 24
@@ -64,7 +64,7 @@ def _beginnings(skeleton: Skeleton, count: int) -> Array:
 class Rig:
     """A bone moves all that its first internode bears, as far as the next bones."""
 
-    def __init__(self, skeleton: Skeleton, tiers: Tiers, budget: int, wind: Wind) -> None:
+    def __init__(self, skeleton: Skeleton, tiers: WindTiers, budget: int, wind: Wind) -> None:
         wood, axes = skeleton.wood, skeleton.axes
         begins = _beginnings(skeleton, budget - 1)
         firsts, below = np.flatnonzero(begins), nearest_below(wood.parent, begins)

@@ -14,13 +14,13 @@ from ..base.progress import Stage, Work, finish
 from ..base.settings import from_mapping
 from ..grow import growing
 from ..mesh.buffers import Mesh, split
-from ..mesh.organs import OF_THE_ORGAN, stamps_of
+from ..mesh.organs import OF_THE_ORGAN, organ_templates
 from ..physiology.environment import Environment
 from ..plant.columns import Internodes, Organs, blank
 from ..plant.cut_back import younger
 from ..plant.expansion import expand
 from ..plant.graph import Plant
-from .stages import Foliage, Lines, Snapshot, snapshot_of, stage_between
+from .stages import OrganStage, Snapshot, WoodStage, snapshot_of, stage_between
 
 MOST_STAMPS = 5000
 
@@ -29,12 +29,12 @@ _STEP = 0.13  # of an age, to the next
 _NOTHING = Snapshot(blank(Internodes, 0), blank(Organs, 0), np.zeros((0, 3)))
 
 
-class Life(NamedTuple):
-    """Stage `s` leads from `ages[s]` to the next. The stamps of its foliage are `meshes`, with their materials."""
+class GrowthAnimation(NamedTuple):
+    """Stage `s` leads from `ages[s]` to the next. The templates of its foliage are `meshes`, with their materials."""
 
     plant: Plant
     ages: list[int]
-    stages: list[tuple[Lines, Foliage]]
+    stages: list[tuple[WoodStage, OrganStage]]
     meshes: list[Mesh]
 
     def outline(self) -> Array:
@@ -70,9 +70,9 @@ def _grown_to(plant: Plant, age: int) -> Sequence[Plant | None]:
     return [first, *map(dict(zip(sown, first.neighbours, strict=True)).get, range(len(plant.neighbours)))]
 
 
-def _with_meshes(plant: Plant, ages: list[int], stages: list[tuple[Lines, Foliage]]) -> Life:
-    keys, stamps = [each.stamp.astype(np.int64) << 20 | each.material for _, each in stages], stamps_of(plant)
-    used, every = np.unique(np.concatenate(keys)), split(stamps.mesh, stamps.offsets)
+def _with_meshes(plant: Plant, ages: list[int], stages: list[tuple[WoodStage, OrganStage]]) -> GrowthAnimation:
+    keys, templates = [each.stamp.astype(np.int64) << 20 | each.material for _, each in stages], organ_templates(plant)
+    used, every = np.unique(np.concatenate(keys)), split(templates.mesh, templates.offsets)
     if len(used) > MOST_STAMPS:
         raise TooBigError(
             f"{plant.name} has {len(used):,} different surfaces, and at most {MOST_STAMPS:,} can be animated"
@@ -85,21 +85,21 @@ def _with_meshes(plant: Plant, ages: list[int], stages: list[tuple[Lines, Foliag
         (lines, each._replace(stamp=np.searchsorted(used, key)))
         for (lines, each), key in zip(stages, keys, strict=True)
     ]
-    return Life(plant, ages, renumbered, meshes)
+    return GrowthAnimation(plant, ages, renumbered, meshes)
 
 
-def living(plant: Plant, most_organs: int) -> Work[list[Life]]:
+def animate_growth(plant: Plant, most_organs: int) -> Work[list[GrowthAnimation]]:
     """Those of a plant and its neighbours. A species is grown again to each age, and any other plant is cut back."""
     members = (plant, *plant.neighbours)
     age = plant.recipe["age"] if _is_grown(plant) else int(plant.substructures.chronological_age[0]) or _UNKNOWN_AGE
     ages, flats = key_ages(age), [] if _is_grown(plant) else list(map(expand, members))
-    stamps, stages = list(map(stamps_of, members)), [list[tuple[Lines, Foliage]]() for _ in members]
+    templates, stages = list(map(organ_templates, members)), [list[tuple[WoodStage, OrganStage]]() for _ in members]
     before = [_NOTHING] * len(members)
     for own in ages[1:]:
         yield Stage(f"Growing to {own}", (own - 1) / age)
         plants = members if own == age else [younger(each, own / age) for each in flats] or _grown_to(plant, own)
         after = [snapshot_of(each, most_organs) if each else _NOTHING for each in plants]
-        for each, first, last, stamp in zip(stages, before, after, stamps, strict=True):
+        for each, first, last, stamp in zip(stages, before, after, templates, strict=True):
             each.append(stage_between(first, last, stamp, each[-1][1].tint if each else np.zeros(0)))
         before = after
     return [_with_meshes(member, ages, each) for member, each in zip(members, stages, strict=True)]

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..base.arrays import Array, arange, even_lots
 from ..geometry.rotations import quaternions_of
-from ..mesh.buffers import WOOD, painted
-from ..mesh.organs import Stamps, materials_of
-from ..mesh.skeleton import flared
+from ..mesh.buffers import WOOD, paint_materials
+from ..mesh.organs import OrganTemplates, materials_of
+from ..mesh.skeleton import flared_radii
 from ..plant.axes import axes_of, errors_without, joints_of
 from ..plant.columns import HIDDEN, Internodes, Organs, pick
 from ..plant.graph import Plant
@@ -34,7 +34,7 @@ class Snapshot(NamedTuple):
     size: Array
 
 
-class Lines(NamedTuple):
+class WoodStage(NamedTuple):
     """Line `s` has the joints from `offsets[s]` to `offsets[s + 1]`. `centre` and `radius` have a row a state."""
 
     centre: Array
@@ -44,7 +44,7 @@ class Lines(NamedTuple):
     offsets: Array
 
 
-class Foliage(NamedTuple):
+class OrganStage(NamedTuple):
     """`position`, `turn` and `size` have a row for each state. The size changes between the two times of `window`."""
 
     position: Array
@@ -62,7 +62,7 @@ def snapshot_of(plant: Plant, most_organs: int) -> Snapshot:
     wood, axes, most = flat.internodes, axes_of(flat.internodes), _INTERNODES_PER_LEAF * most_organs
     load = borne(wood.parent, axes.length)
     is_shown = (load > (np.partition(load, -most)[-most] if len(load) > most else -1)) & (wood.paint != HIDDEN)
-    (start, end), longer = flared(wood, axes, plant.look.bark.flare), np.minimum(np.sqrt(gain), _MOST_STRETCH)
+    (start, end), longer = flared_radii(wood, axes, plant.look.bark.flare), np.minimum(np.sqrt(gain), _MOST_STRETCH)
     size = flat.organs.length[:, None] * np.column_stack([gain / longer, longer, longer])
     return Snapshot(wood._replace(start_radius=start * is_shown, end_radius=end * is_shown), flat.organs, size)
 
@@ -104,7 +104,7 @@ def _states(before: Internodes, after: Internodes, change: _Change) -> tuple[Int
     )
 
 
-def _lines(before: Internodes, after: Internodes, change: _Change) -> Lines:
+def _lines(before: Internodes, after: Internodes, change: _Change) -> WoodStage:
     first, last = states = _states(before, after, change)
     shown = (first.start_radius > 0) + 2 * (last.start_radius > 0)
     # Paints that differ part the axes, here where wood begins to come or to go.
@@ -116,16 +116,16 @@ def _lines(before: Internodes, after: Internodes, change: _Change) -> Lines:
     is_kept = errors > _TOLERANCE * axes.path.max(initial=0)
     joints = joints.only(is_kept)
     centre, radius = (np.array(each, np.float32)[:, is_kept] for each in zip(*drawn, strict=True))
-    return Lines(
+    return WoodStage(
         centre,
         radius,
         joints.of(axes.path - axes.length, axes.path),
-        painted(last.paint[joints.internode], WOOD),
+        paint_materials(last.paint[joints.internode], WOOD),
         joints.offsets,
     )
 
 
-def _foliage(before: Snapshot, after: Snapshot, change: _Change, stamps: Stamps, tints: Array) -> Foliage:
+def _foliage(before: Snapshot, after: Snapshot, change: _Change, templates: OrganTemplates, tints: Array) -> OrganStage:
     was, gone = matched_organs(before.organs, after.organs, change.was), np.ones(len(before.size), np.bool_)
     old, new, count = was[was >= 0], after.organs, len(was)
     gone[old] = False
@@ -147,10 +147,12 @@ def _foliage(before: Snapshot, after: Snapshot, change: _Change, stamps: Stamps,
     window[kept], tint[kept], tint[count:] = (0, 1), tints[old], tints[: len(gone)][gone]
     turn[0] *= np.where(np.einsum("ij,ij->i", *turn) < 0, -1.0, 1.0)[:, None]
     floats = (each.astype(np.float32) for each in (position, turn, size, window, tint))
-    return Foliage(*floats, stamps.chosen_by(organs), materials_of(organs))  # type: ignore[call-arg]
+    return OrganStage(*floats, templates.chosen_by(organs), materials_of(organs))  # type: ignore[call-arg]
 
 
-def stage_between(before: Snapshot, after: Snapshot, stamps: Stamps, tints: Array) -> tuple[Lines, Foliage]:
+def stage_between(
+    before: Snapshot, after: Snapshot, templates: OrganTemplates, tints: Array
+) -> tuple[WoodStage, OrganStage]:
     """`tints` are those of the stage before, whose first organs are the earlier plant's."""
     change = _Change(before.wood, after.wood)
-    return _lines(before.wood, after.wood, change), _foliage(before, after, change, stamps, tints)
+    return _lines(before.wood, after.wood, change), _foliage(before, after, change, templates, tints)

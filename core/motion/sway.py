@@ -30,7 +30,7 @@ class Sway(NamedTuple):
     pivot: Array
 
 
-class Tiers:
+class WindTiers:
     """The axis of each tier that bears each internode. A last row stands for none, and keeps still."""
 
     def __init__(self, skeleton: Skeleton) -> None:
@@ -54,7 +54,7 @@ class Tiers:
         return Sway(weights.astype(np.float32), self.phases[internode], self._pivot[internode])
 
 
-class Swaying(NamedTuple):
+class WindWeights(NamedTuple):
     """Wind for a plant with instances: the sway of its `own` vertices, and the `looseness` of those of each piece.
 
     An instance goes with the sway at the base of the outermost `shoot` that holds it, which is that sway's pivot.
@@ -67,11 +67,11 @@ class Swaying(NamedTuple):
     swing: Array
 
 
-def swaying(meshed: PlantMesh) -> Swaying:
+def wind_weights(meshed: PlantMesh) -> WindWeights:
     """That of a meshed plant."""
     assert meshed.plant is not None
     skeleton = skeleton_of(meshed)
-    tiers, attached = Tiers(skeleton), [attachments(piece, meshed.plant) for piece in meshed.pieces]
+    tiers, attached = WindTiers(skeleton), [attachments(piece, meshed.plant) for piece in meshed.pieces]
     outermost = skeleton.outermost[1:]
     pivot = skeleton.matrices[outermost, :3, 3]
     sizes = np.array([np.linalg.norm(piece.position, axis=1).max(initial=0) for piece in meshed.pieces])
@@ -79,4 +79,6 @@ def swaying(meshed: PlantMesh) -> Swaying:
     np.maximum.at(reach, outermost, np.linalg.norm(meshed.matrices[:, :3, 3] - pivot, axis=1) + sizes[meshed.piece])
     shoot = tiers.at(skeleton.bearer[outermost], pivot)._replace(pivot=pivot.astype(np.float32))
     swing = (_SHOOT_SWING / (1 + reach[outermost] / _SHOOT_REACH)).astype(np.float32)
-    return Swaying(tiers.at(attached[0][0], meshed.pieces[0].position), [each for _, each in attached], shoot, swing)
+    return WindWeights(
+        tiers.at(attached[0][0], meshed.pieces[0].position), [each for _, each in attached], shoot, swing
+    )

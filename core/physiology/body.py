@@ -79,7 +79,7 @@ def start_of(body: Body, row: int) -> Vector:
 
 
 @kernel
-def _gather(kind: Array, parent: Array, piece: Array, shoot: Array, of_pieces: Array, totals: Array) -> None:
+def _sum_subtrees(kind: Array, parent: Array, piece: Array, shoot: Array, of_pieces: Array, totals: Array) -> None:
     for in_world in (False, True):
         for row in range(len(kind) - 1, -1, -1):
             if (piece[row] == 0) != in_world:
@@ -92,10 +92,10 @@ def _gather(kind: Array, parent: Array, piece: Array, shoot: Array, of_pieces: A
                 of_pieces[piece[row]] += totals[row]
 
 
-def gathered(body: Body, own: Array, pieces: int) -> tuple[Array, Array]:
+def subtree_sums(body: Body, own: Array, pieces: int) -> tuple[Array, Array]:
     """A quantity summed over each row and all that it bears, shoots included, and its total in each piece."""
     totals, of_pieces = own.astype(np.float64), np.zeros(pieces)
-    _gather(body.kind, body.parent, body.piece, body.shoot, of_pieces, totals)
+    _sum_subtrees(body.kind, body.parent, body.piece, body.shoot, of_pieces, totals)
     return totals, of_pieces
 
 
@@ -113,7 +113,7 @@ def with_descendants(body: Body, marks: Array) -> Array:
 
 
 @helper
-def _close_up_part(body: Body, kept: Array, new_row: Array, part: int) -> None:
+def _compact_part(body: Body, kept: Array, new_row: Array, part: int) -> None:
     for to in range(len(kept)):
         row = kept[to]
         if part == 0:
@@ -138,12 +138,12 @@ def _close_up_part(body: Body, kept: Array, new_row: Array, part: int) -> None:
 
 
 @kernel
-def _close_up(first: int, end: int, body: Body, kept: Array, new_row: Array) -> None:
+def _compact(first: int, end: int, body: Body, kept: Array, new_row: Array) -> None:
     for part in range(first, end):
-        _close_up_part(body, kept, new_row, integer(part))
+        _compact_part(body, kept, new_row, integer(part))
 
 
-class Rows:
+class GrowingBody:
     """A body with room to grow."""
 
     def __init__(self) -> None:
@@ -172,4 +172,4 @@ class Rows:
         """Drop rows. Nothing that stays may hang from one of them."""
         kept, new_row = np.flatnonzero(~is_lost), np.empty(self.count, np.int32)
         new_row[kept], self.count = arange(len(kept)), len(kept)
-        in_parallel(_close_up, 2, self.room, kept, new_row, is_shared=len(kept) > _FEWEST_SHARED)
+        in_parallel(_compact, 2, self.room, kept, new_row, is_shared=len(kept) > _FEWEST_SHARED)

@@ -46,7 +46,7 @@ _SHORTEST_IN_SHADE = 0.6
 _DEATHS_IN_DARK = 0.6
 
 
-class Season(NamedTuple):
+class CycleConditions(NamedTuple):
     """One cycle as the buds meet it.
 
     `breaking`, `pace` and `stretch` are what is left of the chance that a bud breaks, of the chance that a node cycle
@@ -62,7 +62,7 @@ class Season(NamedTuple):
     lengths: Array
 
 
-class Nursery(NamedTuple):
+class BudWorkspace(NamedTuple):
     """What the buds of one plant share.
 
     `made` is the piece started in this cycle, if any, by physiological age, sample and class of inclination.
@@ -82,10 +82,10 @@ ROWS, PIECES, DEAD = range(3)
 
 
 @helper
-def _add_row(body: Body, nursery: Nursery, kind: int, parent: int, like: int, joint: int, frame: Frame) -> int:
+def _add_row(body: Body, workspace: BudWorkspace, kind: int, parent: int, like: int, joint: int, frame: Frame) -> int:
     """A new row at the end of `parent`, in the piece, axis and light of row `like`."""
-    row: int = nursery.counts[ROWS]
-    nursery.counts[ROWS] += 1
+    row: int = workspace.counts[ROWS]
+    workspace.counts[ROWS] += 1
     body.kind[row], body.parent[row], body.piece[row], body.shoot[row] = kind, parent, body.piece[like], 0
     body.joint[row], body.order[row], body.state[row], body.axes[row] = (
         joint,
@@ -107,11 +107,11 @@ def _add_row(body: Body, nursery: Nursery, kind: int, parent: int, like: int, jo
 
 
 @helper
-def _add_bud(program: Program, body: Body, nursery: Nursery, bearer: int, bud: Record) -> int:
+def _add_bud(program: Program, body: Body, workspace: BudWorkspace, bearer: int, bud: Record) -> int:
     frame = bud_frame(
         program, frame_at(body.frame, bearer), body.axes[bearer].key, body.metamers[bearer], bud, integer(bud.start)
     )
-    row = _add_row(body, nursery, integer(APEX), bearer, bearer, integer(bud.kind), frame)
+    row = _add_row(body, workspace, integer(APEX), bearer, bearer, integer(bud.kind), frame)
     age, start = integer(bud.physiological_age), integer(bud.start)
     start_axis(body.axes[row], bud.key, age, integer(bud.reiteration), start, integer(bud.until))
     body.order[row] += raises_order(bud)
@@ -120,9 +120,9 @@ def _add_bud(program: Program, body: Body, nursery: Nursery, bearer: int, bud: R
 
 
 @helper
-def wake_below(program: Program, body: Body, nursery: Nursery, lost: int, sprouts: int, cycle: int) -> None:
+def wake_below(program: Program, body: Body, workspace: BudWorkspace, lost: int, sprouts: int, cycle: int) -> None:
     """Wake dormant buds below a row that is lost, to grow its axis again from the next cycle."""
-    bearer, bud, age = integer(body.parent[lost]), nursery.buds[0], body.axes[lost].physiological_age
+    bearer, bud, age = integer(body.parent[lost]), workspace.buds[0], body.axes[lost].physiological_age
     woken = 0
     for _ in range(_NODES_SEARCHED):
         if bearer < 0 or woken == sprouts:
@@ -135,7 +135,7 @@ def wake_below(program: Program, body: Body, nursery: Nursery, lost: int, sprout
             # What replaces a trunk is not shed like a branch.
             life = last_cycle(program.axes[age], bud.key, cycle + 1) if body.order[lost] > 0 else NEVER
             bud.until = min(body.axes[bearer].until, life)
-            row = _add_bud(program, body, nursery, bearer, bud)
+            row = _add_bud(program, body, workspace, bearer, bud)
             body.order[row] = body.order[lost]
             body.joint[row] = LATERAL if body.order[lost] > 0 else RELAY
             woken += 1
@@ -143,26 +143,26 @@ def wake_below(program: Program, body: Body, nursery: Nursery, lost: int, sprout
 
 
 @kernel
-def wake_buds(program: Program, body: Body, nursery: Nursery, cuts: Array, cycle: int) -> None:
+def wake_buds(program: Program, body: Body, workspace: BudWorkspace, cuts: Array, cycle: int) -> None:
     """The table must have room for MOST_SPROUTING times the species' number of sprouts at each cut."""
     for row in cuts:
         radius = math.sqrt((body.pith[row] + body.rings[row]) / (math.pi * body.length[row]))
         sprouts = int(program.response[0].sprouts * min(MOST_SPROUTING, 1 + radius / _LIMB_RADIUS))
-        wake_below(program, body, nursery, row, sprouts, cycle)
+        wake_below(program, body, workspace, row, sprouts, cycle)
 
 
 @helper
-def _instance(program: Program, body: Body, nursery: Nursery, row: int, root: Key) -> None:
+def _instance(program: Program, body: Body, workspace: BudWorkspace, row: int, root: Key) -> None:
     """Turn a bud into a shoot that shows a shared piece, and start that piece if it is new."""
     apex, frame = body.axes[row], frame_at(body.frame, row)
     age = integer(apex.physiological_age)
     axis = program.axes[age]
-    sample, rank = int(uniform(apex.key, SAMPLE) * axis.samples), class_of(axis, frame[2][2], nursery.width)
-    upright = inclined(min(math.pi, rank * nursery.width))
-    if nursery.made[age, sample, rank] == 0:
-        first = _add_row(body, nursery, integer(APEX), integer(_NONE), row, integer(WITHIN), upright)
-        nursery.made[age, sample, rank] = body.piece[first] = nursery.counts[PIECES]
-        nursery.counts[PIECES] += 1
+    sample, rank = int(uniform(apex.key, SAMPLE) * axis.samples), class_of(axis, frame[2][2], workspace.width)
+    upright = inclined(min(math.pi, rank * workspace.width))
+    if workspace.made[age, sample, rank] == 0:
+        first = _add_row(body, workspace, integer(APEX), integer(_NONE), row, integer(WITHIN), upright)
+        workspace.made[age, sample, rank] = body.piece[first] = workspace.counts[PIECES]
+        workspace.counts[PIECES] += 1
         start = integer(apex.start)
         start_axis(
             body.axes[first],
@@ -174,14 +174,21 @@ def _instance(program: Program, body: Body, nursery: Nursery, row: int, root: Ke
         )
         body.order[first], body.light[first, 0], body.light[first, 1], body.light[first, 2] = 0, 1.0, 0.0, 0.0
         put_vector(body.course, first, upright[0])
-    body.kind[row], body.shoot[row] = SHOOT, nursery.made[age, sample, rank]
+    body.kind[row], body.shoot[row] = SHOOT, workspace.made[age, sample, rank]
     put_frame(body.frame, row, composed(frame, inverted(upright)))
     put_vector(body.course, row, frame[2])
 
 
 @helper
 def _lay_unit(
-    program: Program, season: Season, barriers: Barriers, body: Body, nursery: Nursery, row: int, made: int, ease: float
+    program: Program,
+    season: CycleConditions,
+    barriers: Barriers,
+    body: Body,
+    workspace: BudWorkspace,
+    row: int,
+    made: int,
+    ease: float,
 ) -> int:
     """Set the new metamers of an apex end to end. Returns how many there was room for."""
     axis, frame = program.axes[body.axes[row].physiological_age], frame_at(body.frame, row)
@@ -195,7 +202,7 @@ def _lay_unit(
     is_astray = not is_free and is_outside(barriers, start)
     pull = toward_shape(barriers, start) if is_astray else (float(body.light[row, 1]), float(body.light[row, 2]), 0.0)
     for number in range(made):
-        metamer = nursery.metamers[number]
+        metamer = workspace.metamers[number]
         metamer.stretch *= season.stretch * (_SHORTEST_IN_SHADE + (1 - _SHORTEST_IN_SHADE) * ease)
         length = season.lengths[metamer.physiological_age] * metamer.stretch
         frame = advanced(frame, base, axis, body.axes[row].key, metamer, length, 0.0, integer(NEVER))
@@ -206,7 +213,7 @@ def _lay_unit(
             if is_blocked(barriers, start, step(start, frame[2], length)):
                 return number
         start = step(start, frame[2], length)
-        parent = _add_row(body, nursery, integer(INTERNODE), parent, row, joint, frame)
+        parent = _add_row(body, workspace, integer(INTERNODE), parent, row, joint, frame)
         body.metamers[parent], body.latent[parent], joint = (
             metamer,
             max(1, program.runs[metamer.run].buds),
@@ -218,44 +225,52 @@ def _lay_unit(
 
 @helper
 def _grow(
-    program: Program, season: Season, barriers: Barriers, body: Body, nursery: Nursery, row: int, ease: float
+    program: Program,
+    season: CycleConditions,
+    barriers: Barriers,
+    body: Body,
+    workspace: BudWorkspace,
+    row: int,
+    ease: float,
 ) -> None:
-    apex, first = body.axes[row], integer(nursery.counts[ROWS])
+    apex, first = body.axes[row], integer(workspace.counts[ROWS])
     units, metamers, zero = apex.units, apex.metamers, integer(0)
     chances = (1.0 - _DEATHS_IN_DARK * (1.0 - ease) ** 3, math.sqrt(ease), season.pace)
     made, broken, goes_on = run_cycle(
-        program, apex, season.cycle, chances, integer(_NONE), nursery.metamers, zero, nursery.buds, zero
+        program, apex, season.cycle, chances, integer(_NONE), workspace.metamers, zero, workspace.buds, zero
     )
-    laid = _lay_unit(program, season, barriers, body, nursery, row, made, ease)
+    laid = _lay_unit(program, season, barriers, body, workspace, row, made, ease)
     if laid < made:
         apex.units, apex.metamers, goes_on = units, metamers + laid, True
     for number in range(broken):
-        bud = nursery.buds[number]
+        bud = workspace.buds[number]
         if bud.metamer < laid and (laid == made or bud.kind == LATERAL):
             bearer = first + bud.metamer if bud.metamer >= 0 else integer(body.parent[row])
             body.latent[bearer] -= bud.kind == LATERAL
-            _add_bud(program, body, nursery, bearer, bud)
+            _add_bud(program, body, workspace, bearer, bud)
     if laid == 0 and goes_on:
         body.state[row] = RESTRAINED
         return
-    nursery.counts[DEAD] += not goes_on and body.piece[row] == 0
+    workspace.counts[DEAD] += not goes_on and body.piece[row] == 0
     body.kind[row] = GONE
     if goes_on:
         tip = first + laid - 1
-        moved = _add_row(body, nursery, integer(APEX), tip, row, integer(WITHIN), frame_at(body.frame, tip))
+        moved = _add_row(body, workspace, integer(APEX), tip, row, integer(WITHIN), frame_at(body.frame, tip))
         body.state[moved], body.metamers[moved].birth = ACTIVE, season.cycle
 
 
 @helper
-def _live(program: Program, season: Season, barriers: Barriers, body: Body, nursery: Nursery, row: int) -> None:
+def _run_bud(
+    program: Program, season: CycleConditions, barriers: Barriers, body: Body, workspace: BudWorkspace, row: int
+) -> None:
     apex, need = body.axes[row], program.response[0].light_need
     ease = min(1.0, body.light[row, 0] / need) if need > 0 else 1.0
     is_breaking = apex.start == season.cycle and body.parent[row] >= 0
     if season.cycle > 1 and uniform(derive(apex.key, OWNED + season.cycle), FROST) < season.frost:
         body.kind[row] = GONE
-        nursery.counts[DEAD] += body.piece[row] == 0
+        workspace.counts[DEAD] += body.piece[row] == 0
         if apex.metamers > 0 or body.joint[row] != LATERAL:
-            wake_below(program, body, nursery, row, integer(1), season.cycle)
+            wake_below(program, body, workspace, row, integer(1), season.cycle)
         return
     if is_breaking and body.joint[row] == LATERAL:
         is_astray = body.piece[row] == 0 and is_outside(barriers, start_of(body, row))
@@ -263,23 +278,30 @@ def _live(program: Program, season: Season, barriers: Barriers, body: Body, nurs
             body.kind[row] = GONE
             body.latent[body.parent[row]] += 1
             return
-    if is_breaking and body.piece[row] == 0 and nursery.is_instanced[apex.physiological_age] and apex.reiteration == 0:
-        _instance(program, body, nursery, row, nursery.root[0])
+    if (
+        is_breaking
+        and body.piece[row] == 0
+        and workspace.is_instanced[apex.physiological_age]
+        and apex.reiteration == 0
+    ):
+        _instance(program, body, workspace, row, workspace.root[0])
     else:
-        _grow(program, season, barriers, body, nursery, row, ease)
+        _grow(program, season, barriers, body, workspace, row, ease)
 
 
 @kernel
-def sprout(program: Program, season: Season, barriers: Barriers, body: Body, nursery: Nursery, row: int) -> int:
+def sprout(
+    program: Program, season: CycleConditions, barriers: Barriers, body: Body, workspace: BudWorkspace, row: int
+) -> int:
     """Let each apex from `row` on live through the cycle. Returns the row at which the table ran short, or -1.
 
     An apex that grows moves to the end of the table, where the birth cycle of its row shows that it has had its turn.
     """
-    most = len(nursery.metamers) + len(nursery.buds) + 2
-    while row < nursery.counts[ROWS]:
+    most = len(workspace.metamers) + len(workspace.buds) + 2
+    while row < workspace.counts[ROWS]:
         if body.kind[row] == APEX and body.axes[row].start <= season.cycle and body.metamers[row].birth != season.cycle:
-            if nursery.counts[ROWS] + most > len(body.kind):
+            if workspace.counts[ROWS] + most > len(body.kind):
                 return row
-            _live(program, season, barriers, body, nursery, row)
+            _run_bud(program, season, barriers, body, workspace, row)
         row += 1
     return _NONE

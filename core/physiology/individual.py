@@ -15,6 +15,7 @@ from ..base.compiled import integer, kernel
 from ..base.errors import TooBigError
 from ..geometry.bvh import BVH, EMPTY
 from ..geometry.vectors import put_frame, put_vector
+from .allocation import allocation_of
 from .body import (
     APEX,
     DORMANT,
@@ -24,17 +25,16 @@ from .body import (
     STUMP,
     WITHIN,
     Body,
-    Rows,
+    GrowingBody,
     blank_body,
-    gathered,
     rows_of_body,
+    subtree_sums,
     with_descendants,
 )
-from .buds import DEAD, MOST_SPROUTING, PIECES, ROWS, Nursery, Season, sprout, wake_buds
+from .buds import DEAD, MOST_SPROUTING, PIECES, ROWS, BudWorkspace, CycleConditions, sprout, wake_buds
 from .census import TOTALS, census_of, shown_pieces, take_stock, totals_of
-from .economy import economy_of
 from .environment import Weather
-from .mechanics import settle
+from .mechanics import bend_under_load
 from .obstacles import Barriers, contacts
 from .pruning import nearest_internode, outside_of
 from .shoots import extents_of, instanced_ages, unshare
@@ -58,9 +58,11 @@ class Seedling:
 
 
 @kernel
-def _sow(program: Program, body: Body, nursery: Nursery, seed: int) -> None:
-    nursery.root[0], zero, frame = root_key(seed), integer(0), inclined(0.0)
-    start_axis(body.axes[0], nursery.root[0], first_age(program, nursery.root[0]), zero, integer(1), integer(_FOR_EVER))
+def _sow(program: Program, body: Body, workspace: BudWorkspace, seed: int) -> None:
+    workspace.root[0], zero, frame = root_key(seed), integer(0), inclined(0.0)
+    start_axis(
+        body.axes[0], workspace.root[0], first_age(program, workspace.root[0]), zero, integer(1), integer(_FOR_EVER)
+    )
     body.kind[0], body.parent[0], body.joint[0], body.state[0] = APEX, -1, WITHIN, DORMANT
     body.light[0, 0] = 1.0  # A seed needs none.
     put_frame(body.frame, zero, frame)
@@ -68,12 +70,12 @@ def _sow(program: Program, body: Body, nursery: Nursery, seed: int) -> None:
 
 
 class Individual:
-    """A cycle is `grow`, then `bask` in the light of the site, then any cuts, and last `record`."""
+    """A cycle is `grow`, then `absorb_light` in the light of the site, then any cuts, and last `record`."""
 
     def __init__(self, seedling: Seedling, obstacles: BVH, shape: BVH, has_ground: bool) -> None:
         self.seedling, species = seedling, seedling.species
         self.program = program = compile_species(species, seedling.age)
-        self.economy = economy_of(species, program, seedling.age)
+        self.allocation = allocation_of(species, program, seedling.age)
         cosine, sine = math.cos(math.radians(seedling.turn)), math.sin(math.radians(seedling.turn))
         self.rotation = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
         margin = 0.7 * species.leaf.length * (1 + species.leaf.petiole)
@@ -81,7 +83,7 @@ class Individual:
             obstacles, shape, np.array([seedling.position]), self.rotation[None], has_ground, margin
         )
         width = math.radians(species.inclination_step or 1.0)
-        self._nursery = Nursery(
+        self._workspace = BudWorkspace(
             np.zeros(1, np.uint64),
             instanced_ages(species) & (species.inclination_step > 0),
             width,
@@ -90,12 +92,12 @@ class Individual:
             np.zeros(program.axes["most_metamers"].max(), METAMER),
             np.zeros(program.axes["most_buds"].max(), BUD),
         )
-        self.rows, self.cycle, self.is_alive = Rows(), 0, True
+        self.rows, self.cycle, self.is_alive = GrowingBody(), 0, True
         self.ledger: list[dict[str, float]] = []
         self._shed_wood = self._mean_light = 0.0
         self._hunger = 0
         self._stress = Stress(1.0, 1.0, 1.0, 0.0, 1.0)
-        _sow(program, self.rows.room, self._nursery, seedling.seed)
+        _sow(program, self.rows.room, self._workspace, seedling.seed)
         self.rows.count = 1
         self._extents = extents_of(self.rows.body, np.zeros(1), self.pieces)
         self._take_stock()
@@ -103,7 +105,7 @@ class Individual:
     @property
     def pieces(self) -> int:
         """How many pieces there have been, the world included."""
-        return int(self._nursery.counts[PIECES])
+        return int(self._workspace.counts[PIECES])
 
     def _take_stock(self) -> None:
         """Work out what follows from the rows, after they have changed."""
@@ -116,7 +118,7 @@ class Individual:
         return placed
 
     def _leaf_area(self) -> Array:
-        area: Array = self.stock.leaves * self.economy.leaf_area.take(self.stock.cohort)
+        area: Array = self.stock.leaves * self.allocation.leaf_area.take(self.stock.cohort)
         return area
 
     def _remove(self, marks: Array) -> None:
@@ -127,7 +129,7 @@ class Individual:
         volume = body.pith + body.rings
         every, lost = (np.bincount(body.piece, each, self.pieces) for each in (volume, volume * is_lost))
         self._shed_wood += float(((before - after) * every + after * lost).sum())
-        self._nursery.counts[DEAD] += np.count_nonzero(is_lost & (body.kind == APEX) & (body.piece == 0))
+        self._workspace.counts[DEAD] += np.count_nonzero(is_lost & (body.kind == APEX) & (body.piece == 0))
         self.rows.remove(is_lost | (after == 0).take(body.piece))
 
     def grow(self, weather: Weather, room: int) -> None:
@@ -135,7 +137,7 @@ class Individual:
         self.cycle += 1
         body, patience = self.rows.body, self.seedling.species.response.patience
         self._stress = stress_of(self.seedling.species.response, weather)
-        self.is_alive = self.is_alive and not self.economy.is_exhausted(self.cycle) and self._hunger < 2 * patience
+        self.is_alive = self.is_alive and not self.allocation.is_exhausted(self.cycle) and self._hunger < 2 * patience
         if not self.is_alive:
             body.metamers["leaves"], body.metamers["fruits"] = 0, 0
             self._remove(body.kind == APEX)
@@ -164,41 +166,49 @@ class Individual:
         self._remove(np.append(marks, np.zeros(len(rows), np.bool_)))
 
     def _sprout(self, room: int) -> None:
-        stress, nursery, row = self._stress, self._nursery, 0
-        breaking = stress.breaking * math.sqrt(self.economy.satisfaction)
-        season = Season(
-            self.cycle, breaking, stress.pace, stress.stretch, stress.frost, self.economy.expected_lengths(self.cycle)
+        stress, workspace, row = self._stress, self._workspace, 0
+        breaking = stress.breaking * math.sqrt(self.allocation.satisfaction)
+        season = CycleConditions(
+            self.cycle,
+            breaking,
+            stress.pace,
+            stress.stretch,
+            stress.frost,
+            self.allocation.expected_lengths(self.cycle),
         )
-        nursery.made[:] = 0
+        workspace.made[:] = 0
         while row >= 0:
             if self.rows.count > room:
                 raise TooBigError(
                     f"in year {self.cycle} the site passes the limit of {MOST_ROWS:,} living internodes and buds; "
                     "lower the age, or give branches a 'lifespan' or the species a higher 'light_need'"
                 )
-            self.rows.reserve(len(nursery.metamers) + len(nursery.buds) + 2)
-            nursery.counts[ROWS] = self.rows.count
-            row = sprout(self.program, season, self.barriers, self.rows.room, nursery, row)
-            self.rows.count = int(nursery.counts[ROWS])
+            self.rows.reserve(len(workspace.metamers) + len(workspace.buds) + 2)
+            workspace.counts[ROWS] = self.rows.count
+            row = sprout(self.program, season, self.barriers, self.rows.room, workspace, row)
+            self.rows.count = int(workspace.counts[ROWS])
         self._take_stock()
 
     def _build(self) -> None:
-        body, economy, stock, biomass = self.rows.body, self.economy, self.stock, self.seedling.species.biomass
-        economy.build_organs(self.cycle, census_of(self.program, body, stock))
+        body, allocation, stock, biomass = self.rows.body, self.allocation, self.stock, self.seedling.species.biomass
+        allocation.build_organs(self.cycle, census_of(self.program, body, stock))
         stretch, area = body.metamers["stretch"].copy(), self._leaf_area()
-        body.length[:], body.pith[:] = economy.length.take(stock.cohort) * stretch, economy.pith(stock.cohort, stretch)
-        shares = np.repeat(self.program.axes["ring_share"], economy.length.shape[1]).take(stock.cohort)
-        economy.build_rings(body, stock.copies, shares, gathered(body, area, self.pieces)[0])
+        body.length[:], body.pith[:] = (
+            allocation.length.take(stock.cohort) * stretch,
+            allocation.pith(stock.cohort, stretch),
+        )
+        shares = np.repeat(self.program.axes["ring_share"], allocation.length.shape[1]).take(stock.cohort)
+        allocation.build_rings(body, stock.copies, shares, subtree_sums(body, area, self.pieces)[0])
         mass = (body.pith + body.rings) * biomass.wood_density + area * biomass.leaf_mass
-        mass += stock.fruits * economy.fruit_masses().take(stock.cohort)
-        settle(self.program, body, mass, self.pieces, self.cycle, biomass.wood_density)
+        mass += stock.fruits * allocation.fruit_masses().take(stock.cohort)
+        bend_under_load(self.program, body, mass, self.pieces, self.cycle, biomass.wood_density)
         self._extents = extents_of(body, area, self.pieces)
 
     def _unshare_near(self, barriers: Barriers) -> tuple[Array, Array]:
         """Give the shoots that reach a barrier, or may do so next cycle, rows of their own. Returns the contacts."""
         extents = self._extents
-        unit_lengths = self.program.axes["most_metamers"] * self.economy.expected_lengths(self.cycle)
-        radii = 1.1 * extents.radius + barriers.margin + 0.5 * unit_lengths[self._nursery.is_instanced].max(initial=0)
+        unit_lengths = self.program.axes["most_metamers"] * self.allocation.expected_lengths(self.cycle)
+        radii = 1.1 * extents.radius + barriers.margin + 0.5 * unit_lengths[self._workspace.is_instanced].max(initial=0)
         is_near, is_through = contacts(barriers, self.rows.body, extents.centre, radii)
         shoots = np.flatnonzero(is_near & (self.rows.body.kind == SHOOT))
         if not len(shoots):
@@ -235,17 +245,17 @@ class Individual:
         totals: Array = own.take(self._lit) + of_pieces.take(body.shoot.take(self._lit))
         return totals
 
-    def bask(self, light: Array) -> None:
+    def absorb_light(self, light: Array) -> None:
         """Take the light at the points of `foliage`: make biomass, and note which branches starve."""
         body, species, level = self.rows.body, self.seedling.species, light[:, 0]
         body.light[self._lit] = np.column_stack([level, np.einsum("ni,ij->nj", light[:, 1:], self.rotation[:2, :2])])
-        capacity = self._with_shoots(self.stock.leaves * self.economy.yields().take(self.stock.cohort))
-        self.economy.income = float((capacity * photosynthesis(level)).sum()) * self._stress.production
-        self.economy.leaves_at_work = float((self.stock.leaves * self.stock.copies).sum())
+        capacity = self._with_shoots(self.stock.leaves * self.allocation.yields().take(self.stock.cohort))
+        self.allocation.income = float((capacity * photosynthesis(level)).sum()) * self._stress.production
+        self.allocation.leaves_at_work = float((self.stock.leaves * self.stock.copies).sum())
         self._mean_light = float((level * self._lit_area).sum() / max(self._lit_area.sum(), 1e-300))
         surplus = np.zeros(self.rows.count)
         surplus[self._lit] = self._lit_area * (level - species.response.starving_light)
-        is_starving = (gathered(body, surplus, self.pieces)[0] <= 0) & (species.response.starving_light > 0)
+        is_starving = (subtree_sums(body, surplus, self.pieces)[0] <= 0) & (species.response.starving_light > 0)
         self._hunger = (self._hunger + 1) * bool(is_starving[:1].all())
         is_branch = (body.joint != WITHIN) & (body.piece == 0) & (body.kind != APEX)
         body.hunger[:] = (body.hunger + 1) * (is_starving & is_branch)
@@ -274,9 +284,9 @@ class Individual:
             marks & (body.kind == INTERNODE) & ~marks[body.parent] & (body.parent >= 0) & self.is_alive
         )
         self.rows.reserve(len(cuts) * MOST_SPROUTING * self.seedling.species.response.sprouts)
-        self._nursery.counts[ROWS] = self.rows.count
-        wake_buds(self.program, self.rows.room, self._nursery, cuts, self.cycle)
-        self.rows.count = int(self._nursery.counts[ROWS])
+        self._workspace.counts[ROWS] = self.rows.count
+        wake_buds(self.program, self.rows.room, self._workspace, cuts, self.cycle)
+        self.rows.count = int(self._workspace.counts[ROWS])
         self._remove(np.append(marks, np.zeros(self.rows.count - len(marks), np.bool_)))
         self._take_stock()
 
@@ -286,11 +296,11 @@ class Individual:
             totals_of(self.program, self.rows.body, self.stock, self.cycle),
             self.seedling.species.biomass.wood_density,
         )
-        account = self.economy.account if self.is_alive else dict.fromkeys(self.economy.account, 0.0)
+        account = self.allocation.account if self.is_alive else dict.fromkeys(self.allocation.account, 0.0)
         self.ledger.append(
             account
             | {
-                "production": self.economy.income,
+                "production": self.allocation.income,
                 "wood": totals["wood"] * density,
                 "shed_wood": self._shed_wood * density,
                 "leaf_area": float((self._leaf_area() * self.stock.copies).sum()),
@@ -299,7 +309,7 @@ class Individual:
                 "alive": float(self.is_alive and bool(totals["apices"] or self.stock.leaves.any())),
                 **{name: totals[name] for name in TOTALS},
                 "dormant_buds": totals["dormant_buds"] * self.is_alive,
-                "dead_buds": float(self._nursery.counts[DEAD]),
+                "dead_buds": float(self._workspace.counts[DEAD]),
             }
         )
-        self._shed_wood, self._nursery.counts[DEAD] = 0.0, 0
+        self._shed_wood, self._workspace.counts[DEAD] = 0.0, 0

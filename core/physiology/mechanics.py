@@ -41,7 +41,7 @@ _MASS, _PROPPED = 3, 4
 
 
 @kernel
-def _weigh(body: Body, mass: Array, of_pieces: Array, loads: Array) -> None:
+def _sum_loads(body: Body, mass: Array, of_pieces: Array, loads: Array) -> None:
     """For each row and all that it bears: mass times position, the mass, and whether any of it rests on something."""
     for in_world in (False, True):
         for row in range(len(mass) - 1, -1, -1):
@@ -64,7 +64,7 @@ def _weigh(body: Body, mass: Array, of_pieces: Array, loads: Array) -> None:
 
 
 @helper
-def _about(spin: Vector) -> Frame:
+def _rotation_about(spin: Vector) -> Frame:
     """The rotation about a vector by its length."""
     angle = math.sqrt(dot(spin, spin))
     if angle < 1e-12:
@@ -79,7 +79,7 @@ def _about(spin: Vector) -> Frame:
 
 
 @helper
-def _spin(axes: Array, body: Body, loads: Array, row: int, cycle: int, density: float) -> Vector:
+def _rotation_vector(axes: Array, body: Body, loads: Array, row: int, cycle: int, density: float) -> Vector:
     """The axis about which a row turns in this cycle, times the angle."""
     axis, spin, parent = axes[body.axes[row].physiological_age], ORIGIN, integer(body.parent[row])
     if body.kind[row] == INTERNODE and axis.bending > 0:
@@ -108,11 +108,13 @@ def _find_turns(
     first: int, end: int, axes: Array, body: Body, loads: Array, cycle: int, density: float, turns: Array
 ) -> None:
     for row in range(first, end):
-        put_frame(turns, integer(row), _about(_spin(axes, body, loads, integer(row), cycle, density)))
+        put_frame(
+            turns, integer(row), _rotation_about(_rotation_vector(axes, body, loads, integer(row), cycle, density))
+        )
 
 
 @kernel
-def _lay(body: Body, turns: Array) -> None:
+def _apply_turns(body: Body, turns: Array) -> None:
     """Each row turns with its parent, and then by its own turn."""
     for row in range(len(turns)):
         turn = frame_at(turns, row)
@@ -126,10 +128,10 @@ def _lay(body: Body, turns: Array) -> None:
         put_vector(body.end, row, step(start_of(body, row), frame[2], body.length[row]))
 
 
-def settle(program: Program, body: Body, mass: Array, pieces: int, cycle: int, density: float) -> None:
+def bend_under_load(program: Program, body: Body, mass: Array, pieces: int, cycle: int, density: float) -> None:
     """Turn every row under this cycle's load, and set it, at its new length, on the end of its parent."""
     rows = len(mass)
     loads, turns = np.zeros((rows, 5)), np.empty((rows, 3, 3))
-    _weigh(body, mass, np.zeros((pieces, 5)), loads)
+    _sum_loads(body, mass, np.zeros((pieces, 5)), loads)
     in_parallel(_find_turns, rows, program.axes, body, loads, cycle, density, turns)
-    _lay(body, turns)
+    _apply_turns(body, turns)

@@ -119,7 +119,7 @@ def gap_at(barriers: Barriers, point: Vector, within: float) -> float:
 
 
 @kernel
-def _feel(
+def _find_contacts(
     first: int,
     end: int,
     barriers: Barriers,
@@ -146,5 +146,5 @@ def _feel(
 def contacts(barriers: Barriers, body: Body, centres: Array, radii: Array) -> tuple[Array, Array]:
     """Marks the internodes, and the shoots with these balls, that are near a barrier; and what goes through one."""
     is_near, is_through = np.zeros((2, len(body.kind)), np.bool_)
-    in_parallel(_feel, len(is_near), barriers, body, centres, radii, is_near, is_through)
+    in_parallel(_find_contacts, len(is_near), barriers, body, centres, radii, is_near, is_through)
     return is_near, is_through

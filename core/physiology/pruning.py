@@ -5,7 +5,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..geometry.bvh import BVH
 from ..geometry.ray_casting import enclosed
-from .body import INTERNODE, Body, gathered, with_descendants
+from .body import INTERNODE, Body, subtree_sums, with_descendants
 
 _AS_THICK = 0.6
 
@@ -31,4 +31,4 @@ def outside_of(body: Body, shape: BVH, points: Array, pieces: int) -> Array | No
     if not is_inside.any():
         return None
     is_leaving = ~is_inside & is_inside[body.parent] & (body.order > 0)
-    return with_descendants(body, (is_leaving | (gathered(body, is_inside, pieces)[0] == 0)) & (body.piece == 0))
+    return with_descendants(body, (is_leaving | (subtree_sums(body, is_inside, pieces)[0] == 0)) & (body.piece == 0))

@@ -8,7 +8,7 @@ from ..automaton.species import Species
 from ..base.arrays import Array, arange, cumsum, offsets_of, rows_of
 from ..base.compiled import integer, kernel
 from ..geometry.vectors import distance, put_vector, step, vector_at
-from .body import GONE, INTERNODE, Body, Rows, rows_of_body
+from .body import GONE, INTERNODE, Body, GrowingBody, rows_of_body
 
 _LONGEST_HORIZON = 300
 
@@ -79,7 +79,7 @@ def extents_of(body: Body, leaf_area: Array, pieces: int) -> Extents:
     return extents
 
 
-def unshare(rows: Rows, shoots: Array, pieces: int) -> None:
+def unshare(rows: GrowingBody, shoots: Array, pieces: int) -> None:
     """Put a copy of its piece in place of each of these rows of kind SHOOT, so that it can grow in its own way."""
     body = rows.body
     shared = np.flatnonzero(body.piece > 0)

@@ -16,7 +16,7 @@ from .environment import Environment, Solid
 from .environment_file import weather_by_cycle
 from .individual import MOST_ROWS, Individual, Seedling
 from .light import light_at, sky_of
-from .to_plant import harvest
+from .to_plant import to_plant
 
 _CELLS_ACROSS = 26  # the largest plant
 _SHADOW_REACH = 1.5  # times the sizes of two plants together, beyond which neither shades the other
@@ -64,7 +64,7 @@ class _Site:
             shape = _bvh_of([each for each in environment.shape if each.plant in (0, number)])
             self.plants.append(Individual(seedling, self.obstacles, shape, environment.ground))
 
-    def shine(self, lit: dict[Individual, tuple[Array, Array]], brightness: float) -> dict[Individual, Array]:
+    def light_of(self, lit: dict[Individual, tuple[Array, Array]], brightness: float) -> dict[Individual, Array]:
         """The light at the points of each plant's foliage, in the shade of all."""
         plants, foliage = list(lit), list(lit.values())
         received: dict[Individual, Array] = {}
@@ -85,7 +85,7 @@ class _Site:
 
     def end_cycle(self, number: int, plant: Individual, light: Array) -> None:
         """Finish a plant's cycle in the light that it got."""
-        plant.bask(light)
+        plant.absorb_light(light)
         self._prune(number, plant)
         plant.record()
 
@@ -121,11 +121,11 @@ def growing_in(seedlings: list[Seedling], environment: Environment) -> Work[list
             if plant.seedling.age >= cycles - done:
                 plant.grow(weather, MOST_ROWS - sum(other.rows.count for other in site.plants if other is not plant))
                 foliage[plant] = plant.foliage()
-        light = site.shine(foliage, weather.light)
+        light = site.light_of(foliage, weather.light)
     yield "Gathering shoots"
     for number, plant in enumerate(site.plants, 1):
         site.end_cycle(number, plant, light[plant])
-    plants = [harvest(plant) for plant in site.plants]
+    plants = [to_plant(plant) for plant in site.plants]
     for number, (grown, each) in enumerate(zip(plants, seedlings, strict=True)):
         if not grown.cycles["alive"][-1]:
             name = f"neighbour {number}" if number else each.species.name

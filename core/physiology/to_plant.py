@@ -28,7 +28,7 @@ def _write(program: Program, body: Body, sizes: Sizes, age: int, rows: Array, ou
 
 
 @kernel
-def _fend_off(barriers: Barriers, organs: Organs, count: int, stalk: float) -> None:
+def _deflect_organs(barriers: Barriers, organs: Organs, count: int, stalk: float) -> None:
     """Turn the leaves and fruits that would pierce an obstacle or the ground."""
     for row in range(count):
         length, position = organs.length[row] * (1 + stalk) + 1e-12, vector_at(organs.position, row)
@@ -48,9 +48,9 @@ def _write_stubs(
         )
 
 
-def harvest(individual: Individual) -> Plant:
+def to_plant(individual: Individual) -> Plant:
     """The plant as it now is, with its foot at the origin."""
-    body, economy, age = individual.rows.body, individual.economy, individual.cycle
+    body, allocation, age = individual.rows.body, individual.allocation, individual.cycle
     rows = np.flatnonzero((body.kind == INTERNODE) & (individual.stock.piece_copies[body.piece] > 0))
     rows = rows[np.argsort(body.piece[rows], kind="stable")]
     sizes = np.bincount(body.piece[rows], minlength=individual.pieces)
@@ -65,18 +65,20 @@ def harvest(individual: Individual) -> Plant:
     out = blank(Internodes, len(rows)), pick(every, slice(len(stumps), None))
     out[0].parent[:], out[0].succeeds[:], out[0].order[:] = new_row[body.parent[rows]], succeeds[rows], body.order[rows]
     radius = np.sqrt((body.pith + body.rings) / (np.pi * np.maximum(body.length, 1e-300)))
-    leaf_length, fruit_length = organ_lengths(individual.seedling.species, economy.leaf_area, economy.fruit_volume)
+    leaf_length, fruit_length = organ_lengths(
+        individual.seedling.species, allocation.leaf_area, allocation.fruit_volume
+    )
     _write(
         individual.program,
         body,
-        Sizes(body.length, radius, leaf_length, economy.leaf_area, fruit_length),
+        Sizes(body.length, radius, leaf_length, allocation.leaf_area, fruit_length),
         age,
         rows,
         out,
     )
     _write_stubs(individual.program, body, radius, age, stumps, new_row, every)
     in_world, stalk = int(organs[: sizes[0]].sum()), individual.seedling.species.leaf.petiole
-    _fend_off(individual.barriers._replace(margin=0.0), out[1], in_world, stalk)
+    _deflect_organs(individual.barriers._replace(margin=0.0), out[1], in_world, stalk)
 
     shoots = np.flatnonzero((body.kind == SHOOT) & (sizes[body.shoot] > 0))
     bearers = new_row[body.parent[shoots]]

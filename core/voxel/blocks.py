@@ -10,7 +10,7 @@ from ..base.arrays import Array, arange, offsets_of, rows_of
 from ..base.errors import TooBigError
 from .budget import most_voxels
 from .options import GROUND
-from .transfer_function import SOLID, TOPSOIL, described, surface_tones
+from .transfer_function import SOLID, TOPSOIL, classify_voxels, surface_tones
 from .voxels import Voxels, ground_levels
 
 SIDE = 8
@@ -54,7 +54,7 @@ def ground_spans(voxels: Voxels) -> Array:
     return spans
 
 
-def _bury(voxels: Voxels, corners: Array, grids: dict[str, Array]) -> None:
+def _add_ground(voxels: Voxels, corners: Array, grids: dict[str, Array]) -> None:
     assert voxels._terrain is not None
     steps, terrain = arange(SIDE) + 0.5, voxels._terrain
     x, y = (voxels.origin[axis] + voxels.voxel * (corners[:, axis, None] + steps) for axis in range(2))
@@ -74,7 +74,7 @@ def _bury(voxels: Voxels, corners: Array, grids: dict[str, Array]) -> None:
 
 def blocks_of(voxels: Voxels, spans: Array) -> Iterator[tuple[float, Blocks]]:
     """Those that hold plants or the surface of the ground, some at a time, each with the share that is done."""
-    label, looks = described(voxels._grid.values, voxels.plant, voxels._palette, voxels.voxel, True)
+    label, looks = classify_voxels(voxels._grid.values, voxels.plant, voxels._palette, voxels.voxel, True)
     density, sizes = looks[:, 0] + looks[:, 1] + looks[:, 2], np.maximum(np.diff(spans, axis=2).ravel(), 0)
     channels = (
         label,
@@ -104,5 +104,5 @@ def blocks_of(voxels: Voxels, spans: Array) -> Iterator[tuple[float, Blocks]]:
             grids[name] = np.zeros((len(some), SIDE, SIDE, SIDE, *values.shape[1:]), np.float32)
             grids[name].reshape(-1, *values.shape[1:])[places] = values[rows]
         if voxels._terrain is not None:
-            _bury(voxels, corners, grids)
+            _add_ground(voxels, corners, grids)
         yield first / len(keys), Blocks(corners, grids)

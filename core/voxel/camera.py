@@ -1,6 +1,5 @@
 """Framing voxels, for the ray caster and for Blender alike."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np

@@ -11,7 +11,17 @@ from ..base.bits import ONE, lowest_bit, ones
 from ..base.compiled import integer, kernel
 from ..base.progress import Work
 from ..base.threads import streamed
-from .brick_table import AXIS_AT, BRICKS_OUT, COLUMNS, DIAMETER, IS_FULL, VOXELS_OUT, Piece, blank_piece, blank_sketch
+from .brick_table import (
+    AXIS_AT,
+    BRICKS_OUT,
+    COLUMNS,
+    DIAMETER,
+    IS_FULL,
+    VOXELS_OUT,
+    BrickList,
+    blank_brick_list,
+    blank_brick_table,
+)
 from .budget import Budget
 from .lattice import Bricks, Lattice, child_of, lattice_of
 from .lines import Lines, Sites
@@ -22,7 +32,7 @@ _MERGES = 4
 """Neither these nor the jobs follow the number of threads, so that no sum does."""
 
 
-class Shares(NamedTuple):
+class SharedVoxels(NamedTuple):
     """What other plants than a voxel's own have in it."""
 
     row: Array
@@ -37,14 +47,14 @@ class Grid(NamedTuple):
     bricks: Bricks
     values: Array
     plant: Array
-    shares: Shares
+    shares: SharedVoxels
 
 
 def _some(todo: Instances, rows: Array | slice) -> Instances:
     return Instances._make(column[rows] for column in todo)
 
 
-def _opened(lines: Lines, todo: Instances, is_large: Array) -> Instances:
+def _split_large(lines: Lines, todo: Instances, is_large: Array) -> Instances:
     """The same instances, with each large node apart from what it places."""
     parts = []
     while len(todo.node):
@@ -63,7 +73,7 @@ def _jobs(lines: Lines, todo: Instances, budget: Budget, voxel: float) -> list[t
     """Each with a guess at the room that it needs."""
     (own, whole), voxels = budget.work(voxel), budget.voxels(voxel)
     size = np.clip(whole[todo.node].sum() / _JOBS, _LEAST_WORK, _MOST_WORK)
-    todo = _opened(lines, todo, whole > size)
+    todo = _split_large(lines, todo, whole > size)
     work = np.where(todo.is_whole, whole[todo.node], own[todo.node])
     bounds = np.flatnonzero(np.diff((cumsum(work) - work) // size, prepend=-1, append=np.inf))
     room = np.minimum(2 * work, 2 * voxels[todo.node] + 8)
@@ -72,7 +82,7 @@ def _jobs(lines: Lines, todo: Instances, budget: Budget, voxel: float) -> list[t
 
 @kernel
 def _merge(
-    piece: Piece, node: Array, first: int, end: int, lattice: Lattice, values: Array, plant: Array, shared: Array
+    piece: BrickList, node: Array, first: int, end: int, lattice: Lattice, values: Array, plant: Array, shared: Array
 ) -> None:
     """Add the bricks that fall in a run of nodes. `shared` gets one more than the row where that is another plant's."""
     source = 0
@@ -100,7 +110,7 @@ def _merge(
             source, mask = source + 1, mask & mask - ONE
 
 
-def _merging(pieces: list[Piece], levels: int) -> Work[Grid]:
+def _merging(pieces: list[BrickList], levels: int) -> Work[Grid]:
     every = Bricks(np.concatenate([each.corners for each in pieces]), np.concatenate([each.masks for each in pieces]))
     lattice, bricks, node, count = lattice_of(every, levels)
     nodes = np.split(node, offsets_of(np.array([len(each.masks) for each in pieces]))[1:-1])
@@ -114,16 +124,16 @@ def _merging(pieces: list[Piece], levels: int) -> Work[Grid]:
         for piece, own, marks in zip(pieces, nodes, shared, strict=True):
             _merge(piece, own, bounds[part], bounds[part + 1], lattice, values, plant, marks)
 
-    def shares_of(k: int) -> Shares:
+    def shares_of(k: int) -> SharedVoxels:
         rows = np.flatnonzero(shared[k][:, 0] > 0)
-        return Shares(shared[k][rows, 0] - 1, shared[k][rows, 1], pieces[k].values[rows, :2])
+        return SharedVoxels(shared[k][rows, 0] - 1, shared[k][rows, 1], pieces[k].values[rows, :2])
 
     yield from streamed("Merging voxels", merge, range(_MERGES))
-    shares = Shares._make(map(np.concatenate, zip(*map(shares_of, range(len(pieces))), strict=True)))
+    shares = SharedVoxels._make(map(np.concatenate, zip(*map(shares_of, range(len(pieces))), strict=True)))
     return Grid(lattice, bricks, values, plant, shares)
 
 
-def discretising(
+def discretise(
     lines: Lines, roots: Array, sites: Sites, budget: Budget, corner: Array, voxel: float, levels: int
 ) -> Work[Grid]:
     """The voxels of some sites, counted from a `corner` that lies below them all."""
@@ -132,17 +142,17 @@ def discretising(
     todo = Instances(roots[sites.model], sites.matrix / voxel, position, sites.scale, plants, np.ones(count, np.bool_))
     deepest = int(np.diff(roots).max(initial=0)) + 1
 
-    def drawn(job: tuple[Instances, int]) -> Piece:
-        if not hasattr(own, "sketch"):
-            own.sketch = blank_sketch()
+    def drawn(job: tuple[Instances, int]) -> BrickList:
+        if not hasattr(own, "table"):
+            own.table = blank_brick_table()
             own.stack = np.empty((deepest, 2), np.int64), np.empty((deepest, 3, 3)), np.empty((deepest, 3))
-        counts, out = own.sketch.counts, blank_piece(job[1])
+        counts, out = own.table.counts, blank_brick_list(job[1])
         counts[:] = 0
-        draw(lines, job[0], voxel, own.stack, own.sketch._replace(out=out))
+        draw(lines, job[0], voxel, own.stack, own.table._replace(out=out))
         if counts[IS_FULL]:
             return drawn((job[0], 3 * job[1]))
         bricks = slice(counts[BRICKS_OUT])
-        return Piece(out.corners[bricks], out.masks[bricks], out.plants[bricks], out.values[: counts[VOXELS_OUT]])
+        return BrickList(out.corners[bricks], out.masks[bricks], out.plants[bricks], out.values[: counts[VOXELS_OUT]])
 
     pieces = yield from streamed("Drawing lines", drawn, _jobs(lines, todo, budget, voxel))
-    return (yield from _merging([blank_piece(0), *pieces], levels))
+    return (yield from _merging([blank_brick_list(0), *pieces], levels))

@@ -30,7 +30,7 @@ def field_of(voxels: Voxels, level: Level) -> tuple[Array, float]:
     return np.minimum(values - threshold, 2 * threshold, dtype=np.float32), -threshold
 
 
-def surface_of(voxels: Voxels, level: Level) -> Polygons:
+def extract_isosurface(voxels: Voxels, level: Level) -> Polygons:
     """`isosurface`, from settings."""
     field, outside = field_of(voxels, level)
     if not len(inside := np.flatnonzero(field > 0)):
@@ -67,4 +67,4 @@ def isosurface(voxels: Voxels, threshold: float = 0.0, channel: str = "diameter"
 
     For those two, a threshold of 0 stands for a quarter of the median.
     """
-    return surface_of(voxels, Level(channel, threshold))
+    return extract_isosurface(voxels, Level(channel, threshold))

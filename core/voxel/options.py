@@ -9,7 +9,7 @@ LABELS = ("Empty", "Ground", "Wood", "Leaves", "Flowers and Fruits")
 
 
 @dataclass(frozen=True)
-class Gridding(Table):
+class GridOptions(Table):
     """The size of the voxels."""
 
     voxel: float = setting(0.0, "Side of a voxel; at 0, it follows from the resolution", 0, 1000, "m")

@@ -16,10 +16,10 @@ from ..base.threads import in_parallel, streamed
 from .camera import Camera, camera_of
 from .isosurface import field_of
 from .options import Level, View
-from .projections import ISOSURFACE, POINTS, TRANSFER, Lens, cast, plot_points, project
+from .projections import ISOSURFACE, POINTS, TRANSFER, GridCamera, cast, plot_points, project
 from .rays import Ground, Medium
-from .shading import SHADES, World
-from .transfer_function import SOLID, makeup_of, surface_tones
+from .shading import SHADES, ShadingScene
+from .transfer_function import SOLID, extinction_of, surface_tones
 from .voxels import Voxels
 
 _ROWS_AT_ONCE = 16
@@ -28,9 +28,9 @@ _PLAIN = 1e4
 
 
 @kernel
-def _weigh(first: int, end: int, values: Array, voxel: float, opacity: float, depths: Array) -> None:
+def _optical_depths(first: int, end: int, values: Array, voxel: float, opacity: float, depths: Array) -> None:
     for row in range(first, end):
-        wood, leaf, flower = makeup_of(values, row, voxel)
+        wood, leaf, flower = extinction_of(values, row, voxel)
         depths[row] = min(SOLID, (wood + opacity * (leaf + flower)) * voxel)
 
 
@@ -48,11 +48,13 @@ def _ground(voxels: Voxels, corner: Array, is_from_above: bool) -> Ground:
     return Ground(cells, surface_tones(terrain.wetness).astype(np.float32), box, float(np.hypot(*rises)))
 
 
-def _world(voxels: Voxels, view: View, camera: Camera, corner: Array, box: Array, only: Array | None) -> World:
+def _shading_scene(
+    voxels: Voxels, view: View, camera: Camera, corner: Array, box: Array, only: Array | None
+) -> ShadingScene:
     grid, depths, shades = voxels._grid, np.empty(len(voxels.plant), np.float32), np.linspace(0, 1, SHADES)
-    in_parallel(_weigh, len(depths), grid.values, voxels.voxel, view.opacity, depths)
+    in_parallel(_optical_depths, len(depths), grid.values, voxels.voxel, view.opacity, depths)
     colours = np.array([[np.interp(shades, ramp[:, 0], each) for each in ramp.T[1:]] for ramp in voxels._ramps])
-    return World(
+    return ShadingScene(
         Medium(grid.lattice, depths if only is None else np.float32(SOLID) * only, box),
         _ground(voxels, corner, camera.eye[2] > voxels.origin[2]),
         grid.values,
@@ -67,7 +69,7 @@ def _world(voxels: Voxels, view: View, camera: Camera, corner: Array, box: Array
     )
 
 
-def picturing(voxels: Voxels, view: View, level: Level, picture: Picture) -> Work[Array]:
+def render_voxels(voxels: Voxels, view: View, level: Level, picture: Picture) -> Work[Array]:
     """`cast_rays`, stage by stage."""
     yield "Setting up the rays"
     camera, voxel, fine = camera_of(voxels, view), voxels.voxel, 2 if picture.samples >= 4 else 1
@@ -77,14 +79,14 @@ def picturing(voxels: Voxels, view: View, level: Level, picture: Picture) -> Wor
         fine * picture.pixels,
     )
     frame = np.vstack([(camera.eye - corner) / voxel, camera.axes])
-    lens = Lens(frame, camera.half_width, camera.near / voxel, (camera.far - camera.near) / voxel, view.haze)
+    lens = GridCamera(frame, camera.half_width, camera.near / voxel, (camera.far - camera.near) / voxel, view.haze)
     is_grey, plot = view.mode in ("maximum", "average"), np.zeros((0, 0, 4), np.float32)
     if is_grey:
         medium = Medium(voxels._grid.lattice, np.ascontiguousarray(getattr(voxels, level.channel)), box)
     else:
         field, outside = field_of(voxels, level) if view.mode == "isosurface" else (None, 0.0)
-        world = _world(voxels, view, camera, corner, box, None if field is None else field > 0)
-        medium = world.stopping if field is None else world.stopping._replace(field=field)
+        scene = _shading_scene(voxels, view, camera, corner, box, None if field is None else field > 0)
+        medium = scene.stopping if field is None else scene.stopping._replace(field=field)
     if view.mode == "points":
         plot = np.full((size, size, 4), np.inf, np.float32)
         plot_points(voxels.indices + voxels._low.astype(np.int32), voxels.label > 0, lens, plot)
@@ -96,7 +98,7 @@ def picturing(voxels: Voxels, view: View, level: Level, picture: Picture) -> Wor
             project(first, end, medium, lens, view.mode == "average", rows.reshape(-1, size))
         else:
             mode = {"transfer": TRANSFER, "isosurface": ISOSURFACE, "points": POINTS}[view.mode]
-            cast(first, end, mode, world, medium, outside, lens, plot, rows)
+            cast(first, end, mode, scene, medium, outside, lens, plot, rows)
         rows = np.mean([rows[i::fine, j::fine] for i in range(fine) for j in range(fine)], axis=0)
         return rows if is_grey else srgb_bytes(rows)
 
@@ -126,4 +128,4 @@ def cast_rays(
     asked = dataclasses.replace(view_of(voxels, view), mode=mode)
     if asked.mode == "cycles":
         raise PhytomerError("Cycles writes its picture to a file; use save(voxels, 'x.png', mode='cycles')")
-    return finish(picturing(voxels, asked, Level(channel, threshold), Picture(pixels, samples)), progress)
+    return finish(render_voxels(voxels, asked, Level(channel, threshold), Picture(pixels, samples)), progress)

@@ -8,7 +8,7 @@ from ..base.compiled import helper, integer, kernel, real, spliced
 from ..geometry.vectors import ORIGIN, ZENITH, Vector, blend, dot, step, unit, vector_at
 from .lattice import row_at
 from .rays import NUDGE, Medium, Ray, blended, cell_at, clipped, ground_hit, ray_of
-from .shading import World, albedo_of, ground_colour, lit, voxel_colour
+from .shading import ShadingScene, albedo_of, ground_colour, shade, voxel_colour
 
 HORIZON, OVERHEAD = (0.80, 0.85, 0.88), (0.30, 0.48, 0.82)
 TRANSFER, ISOSURFACE, POINTS = range(3)
@@ -17,7 +17,7 @@ _FAINT = 0.06
 """A voxel with less of a share in its pixel is not lit, and takes the colour of the one before it."""
 
 
-class Lens(NamedTuple):
+class GridCamera(NamedTuple):
     """A camera in the lattice. The rows of `frame` are its eye, and the ways right, up and ahead."""
 
     frame: Array
@@ -28,7 +28,7 @@ class Lens(NamedTuple):
 
 
 @helper
-def _ray_through(lens: Lens, size: int, row: int, column: int) -> Ray:
+def _ray_through(lens: GridCamera, size: int, row: int, column: int) -> Ray:
     across, up = (2 * column + 1) / size - 1, 1 - (2 * row + 1) / size
     way = blend(
         vector_at(lens.frame, integer(1)),
@@ -40,22 +40,22 @@ def _ray_through(lens: Lens, size: int, row: int, column: int) -> Ray:
 
 
 @helper
-def _cued(lens: Lens, colour: Vector, at: float) -> Vector:
+def _depth_cued(lens: GridCamera, colour: Vector, at: float) -> Vector:
     """Depth cueing."""
     fade = lens.haze * (max(0.0, at - lens.near) / lens.depth) ** 2 / 2
     return blend(colour, 1 / (1 + fade), HORIZON, fade / (1 + fade))
 
 
 @spliced
-def _composite(world: World, lens: Lens, ray: Ray, at: float, far: float) -> tuple[Vector, float]:
+def _composite(scene: ShadingScene, lens: GridCamera, ray: Ray, at: float, far: float) -> tuple[Vector, float]:
     """Front to back. Returns the colour so far, and the share of what lies behind that still shows."""
     total, colour, clear = ORIGIN, ORIGIN, 1.0
     while at < far:
-        row, out = cell_at(world.stopping.lattice, ray, at)
-        if row >= 0 and world.stopping.field[row] > 0:
-            share = clear * (1 - math.exp(-world.stopping.field[row] * (min(out, far) - at)))
+        row, out = cell_at(scene.stopping.lattice, ray, at)
+        if row >= 0 and scene.stopping.field[row] > 0:
+            share = clear * (1 - math.exp(-scene.stopping.field[row] * (min(out, far) - at)))
             if share > _FAINT or clear == 1:
-                colour = _cued(lens, voxel_colour(world, row, step(ray.start, ray.way, at + NUDGE)), at)
+                colour = _depth_cued(lens, voxel_colour(scene, row, step(ray.start, ray.way, at + NUDGE)), at)
             total, clear = step(total, colour, share), clear - share
             if clear < _OPAQUE:
                 return blend(total, 1 / (1 - clear), total, 0.0), 0.0
@@ -70,7 +70,7 @@ def _slope(level: Medium, point: Vector, way: Vector, outside: float) -> float:
 
 @spliced
 def _meet_surface(
-    world: World, level: Medium, outside: float, lens: Lens, ray: Ray, span: tuple[float, float], key: int
+    scene: ShadingScene, level: Medium, outside: float, lens: GridCamera, ray: Ray, span: tuple[float, float], key: int
 ) -> tuple[Vector, float]:
     at, far = span
     while at < far:
@@ -86,8 +86,8 @@ def _meet_surface(
                         _slope(level, point, (0.0, 1.0, 0.0), outside),
                         _slope(level, point, ZENITH, outside),
                     )
-                    colour = lit(world, albedo_of(world, row)[0], point, unit(slope, ZENITH), 0.2, key, 1.8)
-                    return _cued(lens, colour, here), 0.0
+                    colour = shade(scene, albedo_of(scene, row)[0], point, unit(slope, ZENITH), 0.2, key, 1.8)
+                    return _depth_cued(lens, colour, here), 0.0
                 before, last = here, value
         at = out
     return ORIGIN, 1.0
@@ -95,19 +95,27 @@ def _meet_surface(
 
 @kernel
 def cast(
-    first: int, end: int, mode: int, world: World, level: Medium, outside: float, lens: Lens, plot: Array, image: Array
+    first: int,
+    end: int,
+    mode: int,
+    scene: ShadingScene,
+    level: Medium,
+    outside: float,
+    lens: GridCamera,
+    plot: Array,
+    image: Array,
 ) -> None:
     """Some rows of a picture, in linear light. `plot` has the distance and place of each pixel's point."""
     size = image.shape[1]
     for row in range(first, end):
         for column in range(size):
             ray, key = _ray_through(lens, size, row, column), row * size + column
-            (near, far), floor = clipped(ray, world.stopping.box), ground_hit(world.ground, ray, 0.0)
+            (near, far), floor = clipped(ray, scene.stopping.box), ground_hit(scene.ground, ray, 0.0)
             colour, clear = ORIGIN, 1.0
             if mode == TRANSFER:
-                colour, clear = _composite(world, lens, ray, near, min(far, floor))
+                colour, clear = _composite(scene, lens, ray, near, min(far, floor))
             elif mode == ISOSURFACE:
-                colour, clear = _meet_surface(world, level, outside, lens, ray, (near, min(far, floor)), key)
+                colour, clear = _meet_surface(scene, level, outside, lens, ray, (near, min(far, floor)), key)
             elif plot[row, column, 0] < floor:
                 point = (
                     real(plot[row, column, 1]),
@@ -115,12 +123,12 @@ def cast(
                     real(plot[row, column, 3]),
                 )
                 own = row_at(level.lattice, integer(point[0]), integer(point[1]), integer(point[2]))
-                colour, clear = _cued(lens, voxel_colour(world, own, point), real(plot[row, column, 0])), 0.0
+                colour, clear = _depth_cued(lens, voxel_colour(scene, own, point), real(plot[row, column, 0])), 0.0
             if clear and floor < math.inf:
-                behind = _cued(lens, ground_colour(world, step(ray.start, ray.way, floor), ray.way, key), floor)
+                behind = _depth_cued(lens, ground_colour(scene, step(ray.start, ray.way, floor), ray.way, key), floor)
             else:
                 # A block of terrain has no horizon, and so has sky all round it.
-                rise = 0.3 + 1.4 * (ray.way[2] - lens.frame[3, 2]) if world.ground.tone.size > 1 else 2.5 * ray.way[2]
+                rise = 0.3 + 1.4 * (ray.way[2] - lens.frame[3, 2]) if scene.ground.tone.size > 1 else 2.5 * ray.way[2]
                 rise = min(1.0, max(0.0, rise))
                 behind = blend(HORIZON, 1 - rise, OVERHEAD, rise)
             image[row - first, column, 0], image[row - first, column, 1], image[row - first, column, 2] = step(
@@ -129,7 +137,7 @@ def cast(
 
 
 @kernel
-def project(first: int, end: int, medium: Medium, lens: Lens, is_mean: bool, image: Array) -> None:
+def project(first: int, end: int, medium: Medium, lens: GridCamera, is_mean: bool, image: Array) -> None:
     """The greatest value along each ray, or the mean over its way through the box."""
     for row in range(first, end):
         for column in range(image.shape[1]):
@@ -145,7 +153,7 @@ def project(first: int, end: int, medium: Medium, lens: Lens, is_mean: bool, ima
 
 
 @kernel
-def plot_points(places: Array, is_shown: Array, lens: Lens, plot: Array) -> None:
+def plot_points(places: Array, is_shown: Array, lens: GridCamera, plot: Array) -> None:
     """Each voxel as a square, through a depth buffer."""
     size, eye = len(plot), vector_at(lens.frame, integer(0))
     for k in range(len(places)):

@@ -28,7 +28,7 @@ from .brick_table import (
     PLANT,
     WOOD_SHADE,
     WOOD_VOLUME,
-    Sketch,
+    BrickTable,
     flush,
     row_for,
 )
@@ -67,7 +67,7 @@ def _add_wood(values: Array, row: np.uint64, length: float, low: float, high: fl
 
 @spliced
 def _draw_line(
-    sketch: Sketch, start: Vector, span: Vector, column: int, amount: float, low: float, gain: float
+    table: BrickTable, start: Vector, span: Vector, column: int, amount: float, low: float, gain: float
 ) -> None:
     """`amount` is an area, or the length of an axis whose radius starts at `low`."""
     x, dx, next_x, per_x = _crossings(start[0], span[0])
@@ -78,12 +78,12 @@ def _draw_line(
         face = min(next_x, next_y, next_z)
         to = min(face, 1.0)
         if to > done + 1e-9:
-            row = row_for(sketch, x, y, z)
+            row = row_for(table, x, y, z)
             if column == WOOD_VOLUME:
                 middle = step(start, span, 0.5 * (done + to))
-                _add_wood(sketch.values, row, amount * (to - done), low + gain * done, low + gain * to, middle)
+                _add_wood(table.values, row, amount * (to - done), low + gain * done, low + gain * to, middle)
             else:
-                sketch.values[row, np.uint64(column)] += amount * (to - done)
+                table.values[row, np.uint64(column)] += amount * (to - done)
         is_x, is_y, is_z, done = next_x == face, next_y == face, next_z == face, to
         x, y, z = x + dx * is_x, y + dy * is_y, z + dz * is_z
         next_x, next_y, next_z = next_x + per_x * is_x, next_y + per_y * is_y, next_z + per_z * is_z
@@ -96,7 +96,7 @@ def _filled_below(form: float, share: float) -> float:
 
 
 @spliced
-def _draw_crown(sketch: Sketch, form: float, base: Vector, depth: float, radius: float, area: float) -> None:
+def _draw_crown(table: BrickTable, form: float, base: Vector, depth: float, radius: float, area: float) -> None:
     """Each layer gets the area of its own slab, shared out by how far each voxel is within the outline."""
     widest = radius * math.sqrt((form - CONE + 1) / 3)
     for z in range(integer(base[2]), integer(math.ceil(base[2] + depth))):
@@ -108,8 +108,8 @@ def _draw_crown(sketch: Sketch, form: float, base: Vector, depth: float, radius:
                 for y in range(integer(base[1] - reach), integer(base[1] + reach) + 1):
                     weight = min(1.0, reach - math.sqrt((x + 0.5 - base[0]) ** 2 + (y + 0.5 - base[1]) ** 2))
                     if weight > 0 and is_drawing:
-                        row = row_for(sketch, x, y, z)
-                        sketch.values[row, LEAF_AREA] += area * share * weight / total
+                        row = row_for(table, x, y, z)
+                        table.values[row, LEAF_AREA] += area * share * weight / total
                     elif weight > 0:
                         total += weight
 
@@ -120,12 +120,12 @@ def _vector(line: Array, column: int) -> Vector:
 
 
 @spliced
-def _draw_node(sketch: Sketch, rows: Array, frame: Frame, position: Vector, scale: float, voxel: float) -> None:
+def _draw_node(table: BrickTable, rows: Array, frame: Frame, position: Vector, scale: float, voxel: float) -> None:
     for line in rows:
         start, span = placed(frame, position, _vector(line, START)), turned(frame, _vector(line, SPAN))
         first, second, strands, chords = line[FIRST] * scale, line[SECOND] * scale, 1, 1.0
         if line[KIND] >= CONE:
-            _draw_crown(sketch, real(line[KIND]), start, span[2], second / voxel, first * scale)
+            _draw_crown(table, real(line[KIND]), start, span[2], second / voxel, first * scale)
             continue
         if line[KIND] == AXIS:
             column, amount = WOOD_VOLUME, math.sqrt(dot(span, span)) * voxel
@@ -144,21 +144,21 @@ def _draw_node(sketch: Sketch, rows: Array, frame: Frame, position: Vector, scal
                     step(start, span, 0.5 - 0.5 * chord), turned(frame, _vector(line, ACROSS)), aside * line[SECOND]
                 )
                 own_span, own_amount = step(span, span, chord - 1), amount * chord / chords
-            _draw_line(sketch, own_start, own_span, column, own_amount, first, second - first)
+            _draw_line(table, own_start, own_span, column, own_amount, first, second - first)
 
 
 @kernel
-def draw(lines: Lines, todo: Instances, voxel: float, stack: tuple[Array, Array, Array], sketch: Sketch) -> None:
+def draw(lines: Lines, todo: Instances, voxel: float, stack: tuple[Array, Array, Array], table: BrickTable) -> None:
     """The stack holds the placements left to draw, a matrix and a position, for each level of the graph."""
     nodes, frames, positions = stack
     for k in range(len(todo.node)):
-        if todo.plant[k] != sketch.counts[PLANT]:
-            flush(sketch)
-            sketch.counts[PLANT] = todo.plant[k]
+        if todo.plant[k] != table.counts[PLANT]:
+            flush(table)
+            table.counts[PLANT] = todo.plant[k]
         node, frame, position, depth = todo.node[k], frame_at(todo.matrix, k), vector_at(todo.position, k), integer(0)
         while True:
             rows = lines.rows[lines.offsets[node] : lines.offsets[node + 1]]
-            _draw_node(sketch, rows, frame, position, todo.scale[k], voxel)
+            _draw_node(table, rows, frame, position, todo.scale[k], voxel)
             if todo.is_whole[k] and lines.placed[node] < lines.placed[node + 1]:
                 nodes[depth, 0], nodes[depth, 1] = lines.placed[node], lines.placed[node + 1]
                 put_frame(frames, depth, frame)
@@ -175,4 +175,4 @@ def draw(lines: Lines, todo: Instances, voxel: float, stack: tuple[Array, Array,
                 row + 1,
             )
             position = placed(outer, vector_at(positions, depth - 1), vector_at(lines.position, row))
-    flush(sketch)
+    flush(table)

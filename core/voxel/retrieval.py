@@ -164,7 +164,7 @@ def _deepen(
             values[row, DIAMETER] = max(values[row, DIAMETER], 2 * voxel * spheres[sphere, 3])
 
 
-def retrieving(grid: Grid, voxel: float, floor: int) -> Work[Grid]:
+def retrieve_diameters(grid: Grid, voxel: float, floor: int) -> Work[Grid]:
     """The grid with solid wood and its depths. Nothing is added below the layer `floor`, and no volume moves."""
     levels, spheres, sources = grid.lattice.levels, np.empty((len(grid.plant), 4)), np.empty(len(grid.plant), np.int32)
     spheres = spheres[: _list_spheres(grid.bricks, grid.values, THICK * voxel, voxel, spheres, sources)]

@@ -64,7 +64,7 @@ def palette_of(looks: Sequence[Look], in_flower: Sequence[bool], model: Array) -
 
 
 @inlined
-def makeup_of(values: Array, row: int, voxel: float) -> tuple[float, float, float]:
+def extinction_of(values: Array, row: int, voxel: float) -> tuple[float, float, float]:
     """The extinction per metre by wood, leaves and flowers. A leaf at any angle shades half its area, on average."""
     own, per = values[np.uint64(row)], 1 / voxel
     wood, stoutness = own[WOOD_SHADE] * per**3, own[DIAMETER] * per
@@ -96,18 +96,20 @@ def tone_at(values: Array, row: int, plant: int, palette: Palette, label: int) -
 
 
 @kernel
-def _describe(
+def _classify(
     first: int, end: int, values: Array, plant: Array, palette: Palette, voxel: float, label: Array, looks: Array
 ) -> None:
     for row in range(first, end):
         label[row] = label_at(values, row, voxel)
         if len(looks):
-            looks[row, 0], looks[row, 1], looks[row, 2] = makeup_of(values, row, voxel)
+            looks[row, 0], looks[row, 1], looks[row, 2] = extinction_of(values, row, voxel)
             looks[row, 3] = tone_at(values, row, integer(plant[row]), palette, integer(label[row]))
 
 
-def described(values: Array, plant: Array, palette: Palette, voxel: float, with_looks: bool) -> tuple[Array, Array]:
+def classify_voxels(
+    values: Array, plant: Array, palette: Palette, voxel: float, with_looks: bool
+) -> tuple[Array, Array]:
     """The label of each voxel and, if wanted, its makeup and its tone."""
     label, looks = np.empty(len(plant), np.uint8), np.empty((len(plant) * with_looks, 4), np.float32)
-    in_parallel(_describe, len(plant), values, plant, palette, voxel, label, looks)
+    in_parallel(_classify, len(plant), values, plant, palette, voxel, label, looks)
     return label, looks

@@ -17,11 +17,11 @@ from ..plant.extent import Extent
 from ..plant.graph import Plant
 from .brick_table import DIAMETER, LEAF_AREA, WOOD_VOLUME
 from .budget import Budget
-from .discretisation import Grid, discretising
+from .discretisation import Grid, discretise
 from .lattice import box_of
 from .lines import Model, Sites, lines_of, upright
-from .options import Gridding
-from .retrieval import retrieving
+from .options import GridOptions
+from .retrieval import retrieve_diameters
 from .transfer_function import palette_of
 from .voxels import Voxels
 
@@ -64,21 +64,21 @@ def longest_side(scene: Scene) -> float:
     return max(float(np.ptp(ends, axis=0).max() + margin), 1e-6)
 
 
-def drawing(scene: Scene, voxel: float) -> Work[tuple[Grid, Array, Budget]]:
+def rasterize_scene(scene: Scene, voxel: float) -> Work[tuple[Grid, Array, Budget]]:
     """The skeleton of a scene, the corner from which its voxels count, and its sums."""
     yield "Listing lines"
     lines, roots = lines_of(scene.models)
     budget = Budget(lines, roots, scene.sites)
     boxes = [budget.low, budget.high] * bool(len(scene.sites.model)) + (
-        [] if scene.terrain is None else [*_earth(scene.terrain)]
+        [] if scene.terrain is None else [*_ground_box(scene.terrain)]
     )
     low, high = np.min(boxes, axis=0), np.max(boxes, axis=0)
     budget.check(voxel, side := float((high - low).max()))
     corner, levels = (np.floor(low / voxel) - 3 - _CENTRED) * voxel, math.ceil(math.log(side / voxel + 8, 4))
-    return (yield from discretising(lines, roots, scene.sites, budget, corner, voxel, levels)), corner, budget
+    return (yield from discretise(lines, roots, scene.sites, budget, corner, voxel, levels)), corner, budget
 
 
-def _earth(terrain: Terrain) -> Array:
+def _ground_box(terrain: Terrain) -> Array:
     box = terrain.box.copy()
     box[0, 2] -= _SOIL * np.ptp(box, axis=0).max()
     return box
@@ -95,11 +95,11 @@ def _figures(grid: Grid, voxel: float, budget: Budget) -> dict[str, Any]:
     }
 
 
-def voxelizing(scene: Scene, asked: Gridding) -> Work[Voxels]:
+def voxelizing(scene: Scene, asked: GridOptions) -> Work[Voxels]:
     """`voxelize`, stage by stage, for any scene."""
     voxel, terrain = asked.voxel or longest_side(scene) / asked.resolution, scene.terrain
     try:
-        grid, corner, budget = yield from drawing(scene, voxel)
+        grid, corner, budget = yield from rasterize_scene(scene, voxel)
     except PhytomerError as error:
         raise type(error)(f"{scene.name}: {error}") from None
     if not len(grid.plant) and terrain is None:
@@ -109,10 +109,10 @@ def voxelizing(scene: Scene, asked: Gridding) -> Work[Voxels]:
         warnings.warn(
             f"{scene.name}: {points:,} segments have no length, and are left out", PhytomerWarning, stacklevel=2
         )
-    grid = yield from retrieving(grid, voxel, int(box_of(grid.bricks)[0, 2]))
+    grid = yield from retrieve_diameters(grid, voxel, int(box_of(grid.bricks)[0, 2]))
     low, high = box_of(grid.bricks)
     if terrain is not None:
-        earth = (_earth(terrain) - corner) / voxel
+        earth = (_ground_box(terrain) - corner) / voxel
         low, high = np.minimum(low, np.floor(earth[0] + 0.5)), np.maximum(high, np.floor(earth[1] + 0.5))
     in_flower = [isinstance(each, Plant) and bool((each.organs.kind == FLOWER).any()) for each in scene.models]
     palette, ramps = palette_of([each.look for each in scene.models], in_flower, scene.sites.model)

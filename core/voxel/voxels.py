@@ -15,7 +15,7 @@ from .discretisation import Grid
 from .lattice import places_of
 from .options import GROUND, View
 from .retrieval import DEPTH
-from .transfer_function import SOLID, Palette, described
+from .transfer_function import SOLID, Palette, classify_voxels
 
 CHANNELS = ("label", "plant", "diameter", "depth", "wood_volume", "leaf_area", "density")
 _MOST_DENSE = 1_000_000_000
@@ -55,7 +55,7 @@ class Voxels:
     @cached_property
     def label(self) -> Array:
         """2 for wood, 3 for leaves, 4 for flowers and fruits, and 0 in the margin around thick wood."""
-        return described(self._grid.values, self.plant, self._palette, self.voxel, False)[0]
+        return classify_voxels(self._grid.values, self.plant, self._palette, self.voxel, False)[0]
 
     @property
     def plant(self) -> Array:
@@ -85,7 +85,7 @@ class Voxels:
     @cached_property
     def density(self) -> Array:
         """The share of light that is stopped in each metre."""
-        looks = described(self._grid.values, self.plant, self._palette, self.voxel, True)[1]
+        looks = classify_voxels(self._grid.values, self.plant, self._palette, self.voxel, True)[1]
         return np.asarray(looks[:, 0] + looks[:, 1] + looks[:, 2])
 
     def layers(self, plant: int | None = None) -> dict[str, Array]:

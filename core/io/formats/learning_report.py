@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...asset.silhouettes import on_paper, previewing
+from ...asset.silhouettes import over_background, render_preview
 from ...automaton.species import Axis, Species
 from ...automaton.species_file import species_text
 from ...base.arrays import Array
@@ -39,7 +39,7 @@ _AGES = {
 
 def _tile(plant: Plant, width: float, caption: str) -> Array:
     picture = np.pad(
-        on_paper(finish(previewing(plant, _PIXELS, width))), ((0, 16), (0, 0), (0, 0)), constant_values=238
+        over_background(finish(render_preview(plant, _PIXELS, width))), ((0, 16), (0, 0), (0, 0)), constant_values=238
     )
     picture[-12:-5][lettered(caption, _PIXELS)] = 40
     return picture

@@ -11,7 +11,7 @@ from ...base.errors import TooBigError, amount
 from ...lsystem.limits import MOST_STEPS
 from ...lsystem.parser.view_file import FORMAT
 from ...mesh.buffers import CORNER, FACE, FIRST_OWN, VERTEX, WOOD
-from ...mesh.organs import OF_THE_ORGAN, Stamps, materials_of, stamps_of
+from ...mesh.organs import OF_THE_ORGAN, OrganTemplates, materials_of, organ_templates
 from ...plant.columns import FLOWER, FRUIT, HIDDEN, LEAF
 from ...plant.graph import Plant
 from ...plant.stand_ins import ORGANS
@@ -98,7 +98,7 @@ class _Writer:
             line = f"{own[number - len(plant.paints)][-7:] or '#cccccc'} {covered}"
         return f";({min(_LAST_COLOUR, self.colours.setdefault(line, len(self.colours) + 1))})"
 
-    def _meshes(self, plant: Plant, stamps: Stamps, used: list[tuple[int, int]]) -> list[str]:
+    def _meshes(self, plant: Plant, stamps: OrganTemplates, used: list[tuple[int, int]]) -> list[str]:
         """The polygons of some stamps, each for a kind of organ. Those inside one pair of braces are one organ."""
         mesh, points = stamps.mesh, stamps.mesh.position.astype(np.float64)
         turns, lengths = (
@@ -122,7 +122,7 @@ class _Writer:
         return texts
 
     def _organs(self, plant: Plant, bearers: tuple[Array, Array], last_step: int) -> list[str]:
-        organs, stamps = plant.organs, stamps_of(plant)
+        organs, stamps = plant.organs, organ_templates(plant)
         used, which, copies = np.unique(
             np.column_stack([stamps.chosen_by(organs), organs.kind]), axis=0, return_inverse=True, return_counts=True
         )

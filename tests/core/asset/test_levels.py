@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import phytomer
-from phytomer.core.asset.lod import making_assets, safe_name
+from phytomer.core.asset.lod import build_assets, safe_name
 from phytomer.core.asset.options import Export
 from phytomer.core.asset.rasterizer import Canvas
 from phytomer.core.base.progress import finish
@@ -23,7 +23,7 @@ def oak():
 
 
 def _asset(plant, wind=0.0, **export):
-    return finish(making_assets(plant, Export(**{"atlas": 1024} | export), Wind(wind)))[0]
+    return finish(build_assets(plant, Export(**{"atlas": 1024} | export), Wind(wind)))[0]
 
 
 def _area(part):

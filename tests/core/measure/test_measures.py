@@ -13,8 +13,7 @@ from phytomer import geometry
 from phytomer.core.base.progress import finish
 from phytomer.core.geometry.bvh import instanced_bvh_of
 from phytomer.core.geometry.ray_casting import cast
-from phytomer.core.measure.box_count import FINEST, occupying
-from phytomer.core.geometry.sky import spiral_sky
+from phytomer.core.measure.box_count import FINEST, occupied_boxes
 from phytomer.core.measure.surface import surface_of
 
 _FLAT = phytomer.Leaf(fold=0, length=0.1)
@@ -62,7 +61,7 @@ def test_rays_through_instances_meet_what_they_do_among_all_the_triangles():
 def test_a_triangle_meets_the_boxes_of_its_points_and_few_more(seed):
     random = np.random.default_rng(seed)
     surface = surface_of(geometry.polygons(corners := random.random((3, 3)), [[0, 1, 2]]))
-    (is_met, side), sampled = finish(occupying(surface)), np.zeros((FINEST,) * 3, bool)
+    (is_met, side), sampled = finish(occupied_boxes(surface)), np.zeros((FINEST,) * 3, bool)
     points = random.dirichlet((1, 1, 1), 1_000_000) @ corners
     sampled[tuple(((points - corners.min(axis=0)) / side + 0.37e-4 * FINEST).astype(int).T)] = True
     assert (sampled & ~is_met).sum() <= 2

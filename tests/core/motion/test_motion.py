@@ -9,9 +9,9 @@ from phytomer.core.base.progress import finish
 from phytomer.core.mesh.plant_mesh import meshing
 from phytomer.core.mesh.skeleton import skeleton_of
 from phytomer.core.motion.bones import Rig
-from phytomer.core.motion.growth import living
+from phytomer.core.motion.growth import animate_growth
 from phytomer.core.motion.options import Wind
-from phytomer.core.motion.sway import Tiers
+from phytomer.core.motion.sway import WindTiers
 from phytomer.core.plant.columns import LEAF, pick
 from phytomer.core.plant.cut_back import younger
 
@@ -22,7 +22,7 @@ def skeleton():
 
 
 def test_a_fork_has_one_sway_from_both_its_sides(skeleton):
-    wood, tiers = skeleton.wood, Tiers(skeleton)
+    wood, tiers = skeleton.wood, WindTiers(skeleton)
     rows = np.flatnonzero(wood.parent >= 0)
     own, below = tiers.at(rows, wood.start[rows]), tiers.at(wood.parent[rows], wood.end[wood.parent[rows]])
     np.testing.assert_allclose(own.weights, below.weights, atol=1e-4)
@@ -32,7 +32,7 @@ def test_a_fork_has_one_sway_from_both_its_sides(skeleton):
 
 @pytest.mark.parametrize("budget", [1, 2, 17, 200])
 def test_an_armature_keeps_its_budget_and_its_wind_loops(skeleton, budget):
-    rig = Rig(skeleton, Tiers(skeleton), budget, Wind(1.0, loop=3))
+    rig = Rig(skeleton, WindTiers(skeleton), budget, Wind(1.0, loop=3))
     bones, weight = rig.skin(np.arange(len(skeleton.wood.parent)))
     assert 0.8 * budget <= len(rig.bones.parent) <= budget
     assert np.all(rig.bones.parent < np.arange(len(rig.bones.parent)))
@@ -48,7 +48,7 @@ def _leaves(foliage, state):
 @pytest.mark.parametrize("engine", ["substructure", "bud"])
 def test_each_stage_of_growth_begins_as_the_last_one_ended(engine):
     plant = phytomer.grow("birch", age=16, engine=engine)
-    (life,) = finish(living(plant, 100_000))
+    (life,) = finish(animate_growth(plant, 100_000))
     for (lines, foliage), (next_lines, next_foliage) in itertools.pairwise(life.stages):
         np.testing.assert_allclose(_leaves(foliage, 1), _leaves(next_foliage, 0), atol=1e-5)
         for ended, begun in (

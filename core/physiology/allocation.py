@@ -21,7 +21,7 @@ _EXHAUSTED = 0.02
 
 
 @kernel
-def _want_rings(
+def _ring_demand(
     first: int, end: int, carried: Array, above: Array, pipe: float, power: float, ring: float, volume: Array
 ) -> None:
     """Multiply `volume` by what a cycle adds to the section of direct sizes, in square centimetres."""
@@ -30,7 +30,7 @@ def _want_rings(
         carried[row] += above[row]
 
 
-class Economy:
+class Allocation:
     """The sizes of each cohort, by physiological age and birth cycle, and the `account` of the last cycle in kg."""
 
     def __init__(self, species: Species, program: Program, age: int) -> None:
@@ -71,7 +71,7 @@ class Economy:
         raise NotImplementedError
 
 
-class DirectEconomy(Economy):
+class DirectAllocation(Allocation):
     """The sizes that the species sets are those of a plant that can pay for them. Shoots are paid before rings."""
 
     def __init__(self, species: Species, program: Program, age: int) -> None:
@@ -124,7 +124,7 @@ class DirectEconomy(Economy):
     def build_rings(self, body: Body, copies: Array, shares: Array, above: Array) -> None:
         density = self.species.biomass.wood_density
         vigour, volume = self.species.vigour, shares * body.length * SQUARE_CENTIMETRE
-        in_parallel(_want_rings, len(volume), body.carried, above, vigour.pipe, 2 / vigour.taper, vigour.ring, volume)
+        in_parallel(_ring_demand, len(volume), body.carried, above, vigour.pipe, 2 / vigour.taper, vigour.ring, volume)
         self._last_rings = float((volume * copies).sum() * density)
         spent = min(self.reserve, self._last_rings)
         body.rings[:] += volume * (spent / self._last_rings if spent else 0.0)
@@ -136,7 +136,7 @@ class DirectEconomy(Economy):
         self.account |= {"rings": spent, "reserve": self.reserve, "roots": left - self.reserve, "demand": demand}
 
 
-class SinkEconomy(Economy):
+class SinkAllocation(Allocation):
     """GreenLab's common pool: all of the supply is shared by the sinks, and sizes follow."""
 
     def __init__(self, species: Species, program: Program, age: int) -> None:
@@ -171,6 +171,6 @@ class SinkEconomy(Economy):
         body.rings[:] += weights * (even + piped * above)
 
 
-def economy_of(species: Species, program: Program, age: int) -> Economy:
-    """The economy that a species' `sizes` call for."""
-    return (DirectEconomy if species.sizes == "direct" else SinkEconomy)(species, program, age)
+def allocation_of(species: Species, program: Program, age: int) -> Allocation:
+    """The allocation that a species' `sizes` call for."""
+    return (DirectAllocation if species.sizes == "direct" else SinkAllocation)(species, program, age)
