@@ -28,10 +28,10 @@ _FOLDERS = {
     "lsystems": ("lsystem.",),
     "scans": ("scan.", "readers.clouds."),
     "environments": ("physiology.",),
-    "assets": ("asset.", "motion.", "base.png.", "plant.cut_back."),
+    "assets": ("asset.", "motion.", "plant.cut_back."),
     "measuring": ("measure.",),
-    "voxels": ("voxel.", "forest.", "base.png.", "readers.tiff."),
-    "stands": ("crown.", "forest.", "tissue.", "base.png.", "readers.tiff."),
+    "voxels": ("voxel.", "forest."),
+    "stands": ("crown.", "forest.", "tissue."),
     "learning": ("learn.",),
 }
 

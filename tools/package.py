@@ -34,7 +34,7 @@ class Platform(NamedTuple):
 
 # Blender brings NumPy. Numba's last wheels for Intel Macs are those of 0.62.
 CURRENT, INTEL_MAC = ("numba==0.68.1", "llvmlite==0.50.0"), ("numba==0.62.1", "llvmlite==0.45.1")
-CLOUDS = ("laspy==2.7.0", "lazrs==0.8.2")
+FORMATS = ("laspy==2.7.0", "lazrs==0.8.2", "pillow==13.0.0")
 PLATFORMS = {
     "linux-x64": Platform(("manylinux_2_28_x86_64", "manylinux2014_x86_64"), CURRENT, "linux", ("Linux x86_64",)),
     "windows-x64": Platform(("win_amd64",), CURRENT, "win32", ("Linux x86_64", "Windows AMD64")),
@@ -74,7 +74,7 @@ def _stage(name: str, folder: Path, kernels: Path | None) -> None:
             shutil.copy(ROOT / each, folder)
     if kernels:
         shutil.copytree(kernels, folder / "core" / "base" / "kernels" / "shipped")
-    wanted = (*(f"--platform={tag}" for tag in PLATFORMS[name].tags), *PLATFORMS[name].numba, *CLOUDS)
+    wanted = (*(f"--platform={tag}" for tag in PLATFORMS[name].tags), *PLATFORMS[name].numba, *FORMATS)
     for python in PYTHONS:
         _pip("download", f"--python-version={python}", f"--dest={folder / 'wheels'}", *wanted)
     wheels = sorted(f"./wheels/{wheel.name}" for wheel in (folder / "wheels").iterdir())

@@ -169,7 +169,7 @@ def _figures(value: Any, place: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _pixels(path: Path) -> Any:
-    from phytomer.core.base.png import read_png
+    from phytomer.core.base.images import read_png
 
     return read_png(path, path.read_bytes())
 

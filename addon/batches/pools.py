@@ -22,7 +22,7 @@ _CONNECTING_SECONDS = 15
 
 def _command() -> list[str]:
     # Blender puts an extension's libraries on its own path only. The rest of that path would hide the worker's bpy.
-    specs = map(importlib.util.find_spec, ("numpy", "llvmlite", "numba", "laspy", "lazrs"))
+    specs = map(importlib.util.find_spec, ("numpy", "llvmlite", "numba", "laspy", "lazrs", "PIL"))
     libraries = dict.fromkeys(str(Path(spec.origin).parents[1]) for spec in specs if spec and spec.origin)
     return [sys.executable, "-P", str(Path(__file__).with_name("launcher.py")), *libraries]
 

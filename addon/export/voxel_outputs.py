@@ -8,8 +8,8 @@ import numpy as np
 from ...core.base.arrays import Array
 from ...core.base.atomic_files import staged
 from ...core.base.csv_writer import write_columns
+from ...core.base.images import png_bytes
 from ...core.base.picture import Picture
-from ...core.base.png import png_bytes
 from ...core.base.progress import Work
 from ...core.readers.meshes import MESH_WRITERS
 from ...core.voxel.isosurface import extract_isosurface

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .arrays import Array
 from .charts import Chart, chart_svg
-from .png import png_bytes
+from .images import png_bytes
 
 _STYLE = """
 body { font: 13px sans-serif; color: #222; max-width: 1140px; margin: 1.5em auto; }

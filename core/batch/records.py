@@ -12,8 +12,7 @@ from ..base.arrays import Array
 from ..base.atomic_files import made_folder, staged
 from ..base.csv_writer import write_columns
 from ..base.errors import PhytomerError
-from ..base.lettering import lettered
-from ..base.png import png_bytes, read_png
+from ..base.images import caption_mask, png_bytes, read_png
 from .jobs import SHEET, TABLE, Job
 
 Row = dict[str, Any]
@@ -69,8 +68,8 @@ def _tile(job: Job, row: Row) -> Array:
             note = f"{row['height_m']:.3g} m"
         except (OSError, PhytomerError):
             note = "no preview"
-    for top, text in ((PREVIEW_PIXELS + 4, job.name), (PREVIEW_PIXELS + 15, note)):
-        ink = lettered(text, PREVIEW_PIXELS)
+    for top, text in ((PREVIEW_PIXELS + 2, job.name), (PREVIEW_PIXELS + 14, note)):
+        ink = caption_mask(text, PREVIEW_PIXELS)
         tile[top : top + len(ink)][ink] = (176, 32, 32) if row["status"] == "failed" else (40, 40, 40)
     return tile
 

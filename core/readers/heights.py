@@ -3,21 +3,37 @@
 import math
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import PhytomerError, brief
-from ..base.png import SIGNATURE, read_png
+from ..base.images import PNG_SIGNATURE, check_size, is_tiff, read_png, read_tiff, reporting_damage
 from ..base.text_files import decoded, read_bytes
-from .rasters import Raster, check_cells
-from .tiff import read_tiff
 
 EXTENSIONS = (".png", ".tif", ".tiff", ".pgm", ".r16", ".raw", ".asc", ".txt", ".grd")
 _MOST_BYTES = 1 << 30
 _KEYS = r"ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?"
 _PAIR = re.compile(rf'(?im)^[ \t"]*({_KEYS})["\s:=;,]+?([-+]?(?:[.,]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?|nan))[^\n]*\n')
 _MISSING = ("nan", "na", "null", "*")
+_PIXEL_SCALE, _TIE_POINT, _GEO_KEYS, _NO_DATA = 33550, 33922, 34735, 42113
+"""The tags of a GeoTIFF."""
+_MODEL_KEY, _GEOGRAPHIC, _RASTER_KEY, _PIXEL_IS_POINT = 1024, 2, 1025, 2
+
+
+class Raster(NamedTuple):
+    """Rows from north to south. A map has its `corner` and `cell`; an image has neither, and runs from 0 to 1."""
+
+    rows: Array
+    corner: tuple[float, float] | None = None
+    cell: tuple[float, float] | None = None
+
+
+def _check_cells(path: Path, width: int, height: int) -> None:
+    if min(width, height) < 2:
+        raise PhytomerError(f"{path}: it is {width} by {height} cells, and a terrain needs at least 2 by 2")
+    check_size(path, width, height)
 
 
 def _grid_numbers(path: Path, body: str, first_line: int) -> Array:
@@ -53,7 +69,7 @@ def _ascii_grid(path: Path, text: str) -> Raster:
                 f"{path}: its header needs a positive '{'cellsize' if key[0] == 'd' else key}'; an ASCII grid starts "
                 "with ncols, nrows, xllcorner, yllcorner and cellsize"
             )
-    check_cells(path, columns := int(header["ncols"]), rows := int(header["nrows"]))
+    _check_cells(path, columns := int(header["ncols"]), rows := int(header["nrows"]))
     values = _grid_numbers(path, text[pairs[-1].end() :], text.count("\n", 0, pairs[-1].end()) + 1)
     if len(values) != rows * columns:
         raise PhytomerError(f"{path}: it has {len(values):,} heights, but its header says {rows:,} rows of {columns:,}")
@@ -70,7 +86,7 @@ def _pgm(path: Path, data: bytes) -> Raster:
     if header is None:
         raise PhytomerError(f"{path}: this is no PGM image; save it again")
     kind, width, height, most = map(int, header.groups())
-    check_cells(path, width, height)
+    _check_cells(path, width, height)
     try:
         body, unit = data[header.end() :], ">u2" if most > 255 else "u1"
         values = np.array(body.split(), np.float64) if kind == 2 else np.frombuffer(body, unit, width * height)
@@ -83,21 +99,49 @@ def _raw(path: Path, data: bytes) -> Raster:
     """As game engines write it: square, with 16 bits, the low byte first."""
     if 2 * (side := math.isqrt(len(data) // 2)) ** 2 != len(data):
         raise PhytomerError(f"{path}: {len(data):,} bytes are no square of 16-bit heights; save it as a PNG")
-    check_cells(path, side, side)
+    _check_cells(path, side, side)
     return Raster(np.frombuffer(data, "<u2").reshape(side, side) / 65535)
 
 
+def _png(path: Path, data: bytes) -> Raster:
+    """The mean of the colours, with a hole at each transparent pixel."""
+    samples = read_png(path, data)
+    height, width, channels = samples.shape
+    _check_cells(path, width, height)
+    grey = samples[:, :, : 3 if channels > 2 else 1].mean(axis=2) / np.iinfo(samples.dtype).max
+    return Raster(np.where(samples[:, :, -1] > 0, grey, np.nan) if channels % 2 == 0 else grey)
+
+
+def _tiff(path: Path, data: bytes) -> Raster:
+    """One with a pixel scale is a map, whose samples are metres."""
+    samples, tags = read_tiff(path, data)
+    _check_cells(path, samples.shape[1], len(samples))
+    with reporting_damage(path):
+        rows = samples.astype(np.float64)
+        if _NO_DATA in tags:
+            rows[np.isclose(rows, float(str(tags[_NO_DATA][0]).strip("\0 ")), 1e-7, 0)] = np.nan
+        if _PIXEL_SCALE not in tags:
+            return Raster(rows if samples.dtype.kind == "f" else rows / np.iinfo(samples.dtype).max)
+        # After a header of four numbers, each key has four, of which the last is its value.
+        entries = tags.get(_GEO_KEYS, ())
+        keys = dict(zip(entries[4::4], entries[7::4], strict=True))
+        dx, dy = map(float, tags[_PIXEL_SCALE][:2])
+        column, row, _, x, y = map(float, tags.get(_TIE_POINT, (0,) * 5)[:5])
+    if keys.get(_MODEL_KEY) == _GEOGRAPHIC:
+        raise PhytomerError(f"{path}: its cells are in degrees; project it to a system in metres, such as UTM")
+    shift = 0.5 * (keys.get(_RASTER_KEY) == _PIXEL_IS_POINT)
+    return Raster(rows, (x - (column + shift) * dx, y + (row + shift - len(rows)) * dy), (dx, dy))
+
+
 def read_raster(path: Path) -> Raster:
-    """The kind of an image is told from its contents. A transparent pixel is a hole."""
+    """The heights in a file, with NaN where it has none. The kind of an image is told from its contents."""
     data, extension = read_bytes(path, _MOST_BYTES), path.suffix.lower()
     if extension in (".r16", ".raw"):
         return _raw(path, data)
-    if data.startswith(SIGNATURE):
-        samples = read_png(path, data)
-        grey = samples[:, :, : 3 if samples.shape[2] > 2 else 1].mean(axis=2) / np.iinfo(samples.dtype).max
-        return Raster(np.where(samples[:, :, -1] > 0, grey, np.nan) if samples.shape[2] % 2 == 0 else grey)
-    if data[:2] in (b"II", b"MM") and b"\0" in data[2:4]:
-        return read_tiff(path, data)
+    if data.startswith(PNG_SIGNATURE):
+        return _png(path, data)
+    if is_tiff(data):
+        return _tiff(path, data)
     if extension in (".png", ".tif", ".tiff"):
         raise PhytomerError(f"{path}: this is no PNG or TIFF image, whatever its name; save it again")
     return _pgm(path, data) if extension == ".pgm" else _ascii_grid(path, decoded(path, data))

@@ -93,7 +93,9 @@ def test_blender_outputs_keep_standard_output_clean_and_stay_editable(tmp_path):
 
 def test_enabling_the_add_on_imports_no_compiler_and_tables_need_no_blender(tmp_path):
     pytest.importorskip("bpy")
-    python("-c", "import sys, phytomer; phytomer.register(); assert 'numba' not in sys.modules", cwd=tmp_path)
+    python(
+        "-c", "import sys, phytomer; phytomer.register(); assert not {'numba', 'PIL'} & {*sys.modules}", cwd=tmp_path
+    )
     python(
         "-c",
         "import sys, phytomer as p; p.save(p.grow('oak', 3), 'a.csv'); assert 'bpy' not in sys.modules",

@@ -12,8 +12,7 @@ from ...automaton.species_file import species_text
 from ...base.arrays import Array
 from ...base.charts import Chart
 from ...base.html_page import Page
-from ...base.lettering import lettered
-from ...base.png import png_bytes
+from ...base.images import CAPTION_HEIGHT, caption_mask, png_bytes
 from ...base.progress import finish
 from ...base.settings import Colour
 from ...grow import grow
@@ -41,7 +40,7 @@ def _tile(plant: Plant, width: float, caption: str) -> Array:
     picture = np.pad(
         over_background(finish(render_preview(plant, _PIXELS, width))), ((0, 16), (0, 0), (0, 0)), constant_values=238
     )
-    picture[-12:-5][lettered(caption, _PIXELS)] = 40
+    picture[-3 - CAPTION_HEIGHT : -3][caption_mask(caption, _PIXELS)] = 40
     return picture
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...base.charts import Chart
 from ...base.csv_writer import write_columns
 from ...base.html_page import Page
-from ...base.png import png_bytes
+from ...base.images import png_bytes
 from ...measure.measures import Measures
 
 FORMAT = 1

@@ -1,13 +1,10 @@
-import struct
-import zlib
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from image_files import png, tiff
 
 import phytomer
-from phytomer.core.base.png import png_bytes, read_png
 from phytomer.core.readers.heights import read_raster
 
 HEIGHTS = np.random.default_rng(0).integers(0, 40, (40, 50)).cumsum(axis=1).astype(np.uint16) * 50
@@ -16,68 +13,9 @@ GRID = (
 )
 
 
-def _png(rows, kind):
-    """With one filter, as the specification gives it."""
-    now = rows.astype(">u2").view(np.uint8).astype(int)
-    left, above, corner = (
-        np.pad(now, ((0, 0), (2, 0)))[:, :-2],
-        np.pad(now, ((1, 0), (0, 0)))[:-1],
-        np.pad(now, ((1, 0), (2, 0)))[:-1, :-2],
-    )
-    near = np.array([left, above, corner])
-    paeth = np.choose(np.abs(left + above - corner - near).argmin(axis=0), near)
-    body = np.insert(now - (0, left, above, (left + above) // 2, paeth)[kind], 0, kind, axis=1).astype(np.uint8)
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", *rows.shape[::-1], 16, 0, 0, 0, 0),
-        b"IDAT" + zlib.compress(body.tobytes()),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(each) - 4) + each + struct.pack(">I", zlib.crc32(each)) for each in chunks
-    )
-
-
-def _lzw(data):
-    table, word, width, bits = {bytes([k]): k for k in range(256)}, b"", 9, f"{256:09b}"
-    for byte in (data[k : k + 1] for k in range(len(data))):
-        if word + byte not in table:
-            bits, table[word + byte], word = bits + f"{table[word]:0{width}b}", len(table) + 2, b""
-            width += len(table) + 2 == 1 << width
-        word += byte
-    bits += f"{table[word]:0{width}b}{257:0{width}b}"
-    return int(bits + "0" * (-len(bits) % 8), 2).to_bytes(-(-len(bits) // 8))
-
-
-def _tiff(rows, order, compression=1, predictor=1, **more):
-    samples = np.diff(rows, prepend=rows.dtype.type(0)) if predictor == 2 else rows
-    body = {1: bytes, 5: _lzw, 8: zlib.compress}[compression](samples.astype(rows.dtype.newbyteorder(order)).tobytes())
-    tags = {
-        256: rows.shape[1],
-        257: len(rows),
-        258: 8 * rows.itemsize,
-        259: compression,
-        273: 8,
-        279: len(body),
-        317: predictor,
-        339: 3 if rows.dtype.kind == "f" else 1,
-    }
-    entries = [struct.pack(f"{order}HHII", tag, 4, 1, value) for tag, value in tags.items()]
-    for name, values in more.items():
-        entries.append(struct.pack(f"{order}HHII", int(name[1:]), 12, len(values), 8 + len(body)))
-        body += struct.pack(f"{order}{len(values)}d", *values)
-    return (
-        (b"II" if order == "<" else b"MM")
-        + struct.pack(f"{order}HI", 42, 8 + len(body))
-        + body
-        + struct.pack(f"{order}H", len(entries))
-        + b"".join(entries)
-        + bytes(4)
-    )
-
-
 IMAGES = {
-    **{f"{kind}.png": _png(HEIGHTS, kind) for kind in range(5)},
-    **{f"{k}.TIF": _tiff(HEIGHTS, *each) for k, each in enumerate([("<",), (">", 5), ("<", 5, 2), (">", 8, 2)])},
+    **{f"{kind}.png": png(HEIGHTS, kind) for kind in range(5)},
+    **{f"{k}.TIF": tiff(HEIGHTS, *each) for k, each in enumerate([("<",), (">", 5), ("<", 5, 2), (">", 8, 2)])},
     "a.pgm": b"P5\n# made\n50 40\n65535\n" + HEIGHTS.astype(">u2").tobytes(),
 }
 
@@ -100,17 +38,33 @@ def test_a_damaged_image_reads_or_gets_a_message(tmp_path, name, share, noise, i
     assert outcome
 
 
-def test_a_geotiff_is_in_metres_and_in_its_place(tmp_path):
-    (tmp_path / "a.tif").write_bytes(
-        _tiff(HEIGHTS.astype(np.float32), "<", 8, t33550=(2, 3, 0), t33922=(0, 0, 0, 100, 900, 0))
-    )
-    rows, corner, cell = read_raster(tmp_path / "a.tif")
-    assert (rows.max(), corner, cell) == (HEIGHTS.max(), (100, 780), (2, 3))
+@pytest.mark.parametrize("unit", ["i2", "f4", "f8"])
+@pytest.mark.parametrize(("raster_type", "corner"), [(1, (100, 780)), (2, (99, 781.5))])
+def test_a_geotiff_is_in_metres_and_in_its_place(tmp_path, unit, raster_type, corner):
+    metres = (HEIGHTS / 7 - 50).astype(unit)
+    metres[3, 4] = -9999
+    tags = {
+        33550: np.array([2.0, 3, 0]),
+        33922: np.array([0.0, 0, 0, 100, 900, 0]),
+        34735: np.array([1, 1, 0, 1, 1025, 0, 1, raster_type], np.uint16),
+        42113: b"-9999\0",
+    }
+    (tmp_path / "a.tif").write_bytes(tiff(metres, "<", 8, more=tags))
+    raster = read_raster(tmp_path / "a.tif")
+    np.testing.assert_array_equal(raster.rows, np.where(metres == -9999, np.nan, metres))
+    assert (raster.corner, raster.cell) == (corner, (2, 3))
 
 
-def test_a_written_png_comes_back(tmp_path):
-    pixels = np.random.default_rng(1).integers(0, 256, (5, 7, 3), np.uint8)
-    np.testing.assert_array_equal(read_png(tmp_path, png_bytes(pixels)), pixels)
+def test_a_geotiff_in_degrees_is_refused(tmp_path):
+    tags = {33550: np.ones(3), 34735: np.array([1, 1, 0, 1, 1024, 0, 1, 2], np.uint16)}
+    (tmp_path / "a.tif").write_bytes(tiff(HEIGHTS, more=tags))
+    with pytest.raises(phytomer.PhytomerError, match="in degrees"):
+        read_raster(tmp_path / "a.tif")
+
+
+def test_a_transparent_pixel_is_a_hole(tmp_path):
+    (tmp_path / "a.png").write_bytes(png(np.array([[[65535, 1], [0, 0]], [[0, 9], [13107, 65535]]], np.uint16)))
+    np.testing.assert_array_equal(read_raster(tmp_path / "a.png").rows, [[1, np.nan], [0, 0.2]])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
