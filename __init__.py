@@ -12,17 +12,19 @@ list so that `import *` does not hide Python's own. The modules under `core`, `a
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .core.io import plugins as _plugins
+
 if TYPE_CHECKING:
-    from .addon.batches.running import batch
-    from .addon.export.save import convert, save
     from .core.api.forest import landscape, stand, voxelize
     from .core.api.learn import grow_on, learn
+    from .core.api.save import convert, load_mtg, save, save_cycles, save_mtg
     from .core.automaton.counts import Counts, count
     from .core.automaton.species import Axis, Biomass, Expansion, Metamers, Response, Species, Vigour
     from .core.automaton.species_file import load_species, save_species
     from .core.base.errors import PhytomerError, PhytomerWarning, TooBigError
     from .core.base.kernels.ahead import compile as compile
     from .core.base.presets import presets
+    from .core.batch.run import batch
     from .core.batch.settings import Batch
     from .core.crown.crown import crown
     from .core.crown.foliage import foliage, fractal_foliage
@@ -32,8 +34,6 @@ if TYPE_CHECKING:
     from .core.forest.stand import Trees
     from .core.forest.stand_settings import AgeClass, Stand
     from .core.grow import grow
-    from .core.io.formats.cycles import save_cycles
-    from .core.io.formats.mtg import load_mtg, save_mtg
     from .core.io.load import load
     from .core.learn.learned_species import Learned
     from .core.lsystem.run import Derivation, derive, lsystem
@@ -64,6 +64,8 @@ if TYPE_CHECKING:
     from .core.voxel.voxels import Voxels
 
 __version__ = "0.1.0"
+
+_plugins.MODULES.append(f"{__name__}.addon.export.formats")
 
 __all__ = [
     "AgeClass",
@@ -167,16 +169,16 @@ __all__ = [
 
 # Names load on first use, so that enabling the extension is quick.
 _HOMES = {
-    "addon.batches.running": ("batch",),
-    "addon.export.save": ("convert", "save"),
     "core.api.forest": ("landscape", "stand", "voxelize"),
     "core.api.learn": ("grow_on", "learn"),
+    "core.api.save": ("convert", "load_mtg", "save", "save_cycles", "save_mtg"),
     "core.automaton.counts": ("Counts", "count"),
     "core.automaton.species": ("Axis", "Biomass", "Expansion", "Metamers", "Response", "Species", "Vigour"),
     "core.automaton.species_file": ("load_species", "save_species"),
     "core.base.errors": ("PhytomerError", "PhytomerWarning", "TooBigError"),
     "core.base.kernels.ahead": ("compile",),
     "core.base.presets": ("presets",),
+    "core.batch.run": ("batch",),
     "core.batch.settings": ("Batch",),
     "core.crown.crown": ("crown",),
     "core.crown.foliage": ("foliage", "fractal_foliage"),
@@ -186,8 +188,6 @@ _HOMES = {
     "core.forest.stand": ("Trees",),
     "core.forest.stand_settings": ("AgeClass", "Stand"),
     "core.grow": ("grow",),
-    "core.io.formats.cycles": ("save_cycles",),
-    "core.io.formats.mtg": ("load_mtg", "save_mtg"),
     "core.io.load": ("load",),
     "core.learn.learned_species": ("Learned",),
     "core.lsystem.run": ("Derivation", "derive", "lsystem"),

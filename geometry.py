@@ -7,6 +7,7 @@
 
 from typing import Any
 
+from .core.api.save import save_mesh
 from .core.crown.hulls import asymmetric_hull, extruded_hull, inside, skinned_hull
 from .core.geometry.convex_hull import convex_hull
 from .core.geometry.polygons import Polygons, group, polygons
@@ -16,7 +17,7 @@ from .core.plant.leaf_shapes import leaf_of
 from .core.plant.look import Flower, Fruit, Leaf
 from .core.plant.organ_shapes import GOLDEN_ANGLE, flower_of, fruit_of
 from .core.plant.stand_ins import lying
-from .core.readers.meshes import load_mesh, save_mesh
+from .core.readers.meshes import load_mesh
 
 __all__ = [
     "GOLDEN_ANGLE",

@@ -1,14 +1,13 @@
 """Adding Phytomer to Blender and taking it away."""
 
 import atexit
-import contextlib
 import typing
-from collections.abc import Iterator
 
 import bpy
 
 from ..core.automaton import species_file
 from ..core.base.kernels import store
+from .objects import live_update
 from .operators import (
     assets,
     compile,
@@ -24,7 +23,7 @@ from .operators import (
     species,
     voxels,
 )
-from .state import folders, kernels, properties, thumbnails, volume_files
+from .state import folders, kernels, storage, stored, volume_files
 from .ui import (
     asset_panels,
     environment_panels,
@@ -41,7 +40,6 @@ from .ui import (
 _CLASSES = tuple(
     each
     for module in (
-        properties,
         grow,
         species,
         environment,
@@ -72,25 +70,20 @@ _CLASSES = tuple(
 
 def register() -> None:
     """Kernels that are missing are then compiled, in other processes."""
-    _add_classes()
-    kernels.start()
-
-
-def _add_classes() -> None:
     if folders.IS_EXTENSION:
         store.use_folder(folders.user_folder("kernels"))
     species_file.own_folders.append(folders.own_species)
+    storage.register()
+    stored.listeners.append(live_update.refresh)
     for each in _CLASSES:
         bpy.utils.register_class(each)
-    bpy.types.Object.phytomer = bpy.props.PointerProperty(type=properties.PHYTOMER_PG_plant)
-    bpy.types.WindowManager.phytomer = bpy.props.PointerProperty(type=properties.PHYTOMER_PG_next)
-    bpy.types.Scene.phytomer = bpy.props.PointerProperty(type=properties.PHYTOMER_PG_scene)
     for event, handler in volume_files.HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
     for menu, entry in menus.ENTRIES:
         getattr(bpy.types, menu).append(entry)
     if not bpy.app.binary_path:
         atexit.register(_let_go_of_blender)
+    kernels.start()
 
 
 def _let_go_of_blender() -> None:
@@ -106,34 +99,17 @@ def _let_go_of_blender() -> None:
 
 def unregister() -> None:
     """Plants stay in the scene, and keep their settings."""
-    _remove_classes()
     kernels.stop()
-
-
-def _remove_classes() -> None:
-    if not properties.PHYTOMER_PG_plant.is_registered:
+    if not storage.is_registered():
         return
     atexit.unregister(_let_go_of_blender)
-    thumbnails.release()
-    species_file.own_folders.remove(folders.own_species)
     for menu, entry in menus.ENTRIES:
         getattr(bpy.types, menu).remove(entry)
     for event, handler in volume_files.HANDLERS:
         if handler in getattr(bpy.app.handlers, event):
             getattr(bpy.app.handlers, event).remove(handler)
-    del bpy.types.Scene.phytomer, bpy.types.WindowManager.phytomer, bpy.types.Object.phytomer
     for each in reversed(_CLASSES):
         bpy.utils.unregister_class(each)
-
-
-@contextlib.contextmanager
-def registered() -> Iterator[None]:
-    """Have the add-on registered for a while, if it is not already."""
-    if "phytomer" in bpy.types.Object.bl_rna.properties:
-        yield
-        return
-    _add_classes()
-    try:
-        yield
-    finally:
-        _remove_classes()
+    stored.listeners.remove(live_update.refresh)
+    storage.unregister()
+    species_file.own_folders.remove(folders.own_species)

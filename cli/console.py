@@ -10,14 +10,18 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
-from typing import IO, TypeVar
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import IO, Any, TypeVar
 
 from ..core.base.atomic_files import abandon
 from ..core.base.progress import Work, finish
 from .progress import ProgressLines, progress_bar
 
 T = TypeVar("T")
+
+Result = dict[str, Any]
+"""What a command prints."""
 
 _ENDINGS = (signal.SIGINT, signal.SIGTERM)
 _ROUTINE = re.compile(
@@ -122,3 +126,7 @@ class Stopwatch:
             result = finish(work, show)
         self.seconds[part] = round(time.perf_counter() - start, 4)
         return result
+
+    def ending(self, paths: Sequence[Path]) -> Result:
+        """The last lines of a result: the files that were written, and the seconds."""
+        return {"outputs": list(map(str, paths)), "seconds": self.seconds}

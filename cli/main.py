@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.base.errors import PhytomerError, PhytomerWarning
-from .arguments import parse
-from .commands import COMMANDS
 from .console import ending_on_signal, without_chatter
+from .parser import parse
 
 SOME_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -42,7 +41,7 @@ def main(words: Sequence[str] | None = None) -> int:
         with ending_on_signal(INTERRUPTED), without_chatter(), warnings.catch_warnings():
             warnings.simplefilter("always", PhytomerWarning)
             warnings.showwarning = _show_warning
-            result = COMMANDS[arguments.command](arguments)
+            result = arguments.run(arguments)
     except PhytomerError as error:
         print(f"phytomer: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -66,23 +66,11 @@ def test_the_manifest_and_the_wheel_agree_with_the_source(root):
     assert set(tomllib.loads((root / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]) == packages
 
 
-@pytest.mark.parametrize(
-    ("file", "line", "is_wrong"),
-    [
-        ("core/plant/a.py", "from ..errors import x", False),
-        ("core/plant/a.py", "from ...addon.scene import x", True),
-        ("core/a.py", "from .. import addon", True),
-        ("core/a.py", "def f():\n    import bpy.types", True),
-        ("addon/a.py", "from ..cli.main import main", True),
-        ("addon/a.py", "from phytomer.core import x", True),
-        ("cli/a.py", "from ..addon.export.save import save", False),
-    ],
-)
-def test_the_import_check_finds_imports_that_go_the_wrong_way(root, tmp_path, file, line, is_wrong):
-    (tmp_path / file).parent.mkdir(parents=True)
-    (tmp_path / file).write_text(line)
-    violations = runpy.run_path(str(root / "tools" / "check_imports.py"))["violations"]
-    assert bool(list(violations(tmp_path))) == is_wrong
+def test_the_package_imports_itself_by_relative_names(root):
+    """In Blender it has another name."""
+    files = [*root.glob("*.py"), *(file for layer in ("core", "addon", "cli") for file in (root / layer).rglob("*.py"))]
+    absolute = re.compile(r"^\s*(from|import) phytomer\b", re.MULTILINE)
+    assert [file for file in files if absolute.search(file.read_text(encoding="utf-8"))] == []
 
 
 @pytest.mark.parametrize(

@@ -1,47 +1,58 @@
-"""Writing a plant as a `.blend` file or a picture, in a scene of its own."""
+"""A scene of its own for some outputs, and writing it as `.blend` files and renders."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import bpy
 
+from ...core.base.arrays import Array
 from ...core.base.errors import PhytomerError
+from ...core.base.picture import Picture
 from ...core.base.progress import Work
-from .. import registration
+from ...core.io.format import Output
 from ..scene import studio
 from ..scene.drafts import Draft
 from ..scene.render_progress import reporting
+from ..state import storage
+from .blender_writer import owns_session
 
 
 @contextlib.contextmanager
-def own_scene(drafts: Mapping[Path, Path], owns_session: bool) -> Iterator[tuple[bpy.types.Scene, Draft]]:
-    """An empty scene. Unless it `owns_session`, what is open in Blender is left as it was."""
-    if owns_session:
+def own_scene(outputs: Sequence[Output]) -> Iterator[tuple[bpy.types.Scene, Draft]]:
+    """An empty scene. What the user has open in Blender is left as it was."""
+    if is_ours := owns_session(outputs[0].save):
         # Factory settings would also uninstall the libraries of the user's extensions.
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     draft = Draft()
     try:
-        with registration.registered():
-            yield bpy.context.scene if owns_session else draft.add(bpy.data.scenes.new("Plant")), draft
+        with storage.registered():
+            yield bpy.context.scene if is_ours else draft.add(bpy.data.scenes.new("Plant")), draft
     except RuntimeError as error:
-        raise PhytomerError(f"Blender could not write {', '.join(map(str, drafts))}: {str(error).strip()}") from None
+        names = ", ".join(str(each.path) for each in outputs)
+        raise PhytomerError(f"Blender could not write {names}: {str(error).strip()}") from None
     finally:
         draft.discard()
 
 
-def writing_blends(scene: bpy.types.Scene, drafts: Mapping[Path, Path], owns_session: bool) -> Work[None]:
-    """Those of the outputs that are `.blend` files."""
-    for path in (path for path in drafts if path.suffix.lower() == ".blend"):
-        yield f"Writing {path.name}"
-        if owns_session:
-            bpy.ops.wm.save_as_mainfile(filepath=str(drafts[path]), copy=True, compress=True, relative_remap=False)
+def having(extension: str, outputs: Sequence[Output]) -> list[Output]:
+    """The outputs of one extension."""
+    return [each for each in outputs if each.extension == extension]
+
+
+def writing_blends(scene: bpy.types.Scene, outputs: Sequence[Output]) -> Work[None]:
+    """Write those of the outputs that are `.blend` files."""
+    for output in having(".blend", outputs):
+        yield f"Writing {output.path.name}"
+        if owns_session(output.save):
+            bpy.ops.wm.save_as_mainfile(filepath=str(output.draft), copy=True, compress=True, relative_remap=False)
         else:
-            bpy.data.libraries.write(str(drafts[path]), {scene}, compress=True)
+            bpy.data.libraries.write(str(output.draft), {scene}, compress=True)
 
 
 def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:
-    """Its current frame, for the output `name`."""
+    """Render the current frame, for the output `name`."""
     studio.speed_up(scene)
     # Asked for a scene by name, Blender would render it at the frame of the open one.
     with bpy.context.temp_override(scene=scene):
@@ -50,9 +61,18 @@ def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:
     bpy.data.images["Render Result"].save_render(str(to), scene=scene)
 
 
-def rendering(scene: bpy.types.Scene, drafts: Mapping[Path, Path]) -> Work[None]:
-    """Those of the outputs that are pictures."""
-    for path in (path for path in drafts if path.suffix.lower() == ".png"):
-        yield (stage := f"Rendering {path.name}")
+def rendering(scene: bpy.types.Scene, outputs: Sequence[Output]) -> Work[None]:
+    """Write those of the outputs that are pictures."""
+    for output in having(".png", outputs):
+        yield (stage := f"Rendering {output.path.name}")
         with reporting(stage):
-            render(scene, path, drafts[path])
+            render(scene, output.path, output.draft)
+
+
+def writing_framed(
+    scene: bpy.types.Scene, points: Array, pitch: float, outputs: Sequence[Output], draft: Draft
+) -> Work[None]:
+    """Light a scene, look down on some of its points by `pitch` degrees, and write its outputs."""
+    studio.set_up(scene, points, outputs[0].options[Picture], draft, math.radians(pitch))
+    yield from writing_blends(scene, outputs)
+    yield from rendering(scene, outputs)

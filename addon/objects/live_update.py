@@ -6,7 +6,6 @@ the middle of a drag, so such a plant is marked out of date instead, and waits f
 
 import importlib
 import time
-from typing import Any
 
 import bpy
 
@@ -44,13 +43,6 @@ def timed(target: bpy.types.Object, work: Work[None]) -> Work[None]:
     yield from work
     (_slow_models.add if time.perf_counter() > start + _SLOW else _slow_models.discard)(target.session_uid)
     return None
-
-
-def changed(group: Any, _context: Any) -> None:
-    """The update function of every setting."""
-    # Some groups serve both plants and the scene.
-    if not stored.is_quiet() and isinstance(group.id_data, bpy.types.Object):
-        refresh(group.id_data)
 
 
 def refresh(target: bpy.types.Object) -> None:

@@ -13,6 +13,7 @@ from ...core.base.arrays import Array
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
 from ...core.base.settings import from_mapping
+from ..scene.drafts import Draft
 from ..state import stored
 from . import plant_objects
 
@@ -36,7 +37,7 @@ def _source_of(plant: "Plant", name: str, objects: Container[str]) -> dict[str, 
     return {"object" if name in objects else "file": name}
 
 
-def keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Container[str]) -> None:
+def _keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Container[str]) -> None:
     """`objects` are the names in its table that are those of objects."""
     table, sites, variants = trees.table, trees._scene.sites, []
     for plant, row in zip(trees.variants, np.unique(table["variant"], return_index=True)[1], strict=True):
@@ -49,6 +50,20 @@ def keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Contain
         "matrix": sites.matrix.ravel(),
         "table": numbers,
     }
+
+
+def new_object(
+    trees: "Trees", has_ground: bool, zero: Array, draft: Draft, objects: Container[str] = ()
+) -> "Work[bpy.types.Object]":
+    """A stand as its settings show it, in no collection yet. `objects` are the names of those that it is made of."""
+    from ...core.forest.stand_mesh import ground_of, hulls_of, mesh_variants
+    from ..scene.populations import new_stand
+
+    shown = hulls_of(trees) if trees._show == "hulls" else (yield from mesh_variants(trees))
+    yield "Building the scene"
+    target = new_stand(trees, shown, ground_of(trees._terrain) if has_ground else None, zero, draft)
+    _keep(target, trees, zero, objects)
+    return target
 
 
 def _facts(target: bpy.types.Object) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from ...core.base.picture import Picture
 from ...core.base.progress import Work
 from ...core.base.settings import from_mapping
 from ...core.forest.landscape_settings import Landscape
+from ...core.geometry.far_origin import local_zero
 from ...core.voxel.options import Level, View
 from ..scene import volumes
 from ..scene.drafts import drafting
@@ -94,10 +95,10 @@ def landscape_of(scene: bpy.types.Scene) -> Landscape:
 
 
 def _add_volume(voxels: "Voxels", view: View, zero: Any, path: Path) -> "Work[bpy.types.Object]":
-    from ..export.vdb import writing_vdb
+    from ..scene.openvdb import writing_vdb
 
     with staged([path]) as (draft,):
-        yield from writing_vdb(voxels, [(draft, zero)])
+        yield from writing_vdb(voxels, {draft: zero})
     with drafting() as blocks:
         target = plant_objects.linked(volumes.new_volume(voxels, volume_files.as_stored(path), view.opacity, blocks))
     volumes.prepare_cycles(bpy.context.scene)
@@ -127,12 +128,10 @@ def showing(
     voxels: "Voxels", show: str, view: View, level: Level, path: Path | None, at: Sequence[float] | None
 ) -> Work[None]:
     """Add a volume, an isosurface or a picture. Objects stand in the voxels' own coordinates, or else `at` a place."""
-    from ..export.voxel_outputs import zero_of
-
     if show == "picture":
         yield from _add_picture(voxels, view, level)
         return
-    zero = zero_of(voxels)
+    zero = local_zero(voxels.origin)
     if show == "surface":
         yield "Finding the surface"
         target = _add_surface(voxels, level, zero)

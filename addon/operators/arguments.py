@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...core.asset.export_options import TABLES, Production, production_of
+from ...core.asset.options import Export
 from ...core.base.settings import Setting, Table, settings_of
+from ...core.io.format import Options, Subject
+from ...core.io.registry import readers, routes, write_options
+from ...core.io.save import options_from
+from ...core.motion.options import Timelapse
 from ..scene.wind import wind_of
 from ..state.property_groups import meant, property_of
 
@@ -33,11 +37,25 @@ def given_to(operator: Any, table: type[Table]) -> dict[str, Any]:
     return {each.name: meant(each, getattr(given, each.name)) for each in known if given.is_property_set(each.name)}
 
 
-def production_given(operator: Any, target: Any = None, **defaults: Any) -> Production:
+def plant_options(operator: Any, target: Any = None, **defaults: Any) -> Options:
     """From an operator's arguments, with the wind of any plant that has some and is not to be instanced or grown."""
-    given = defaults | {key: value for table in TABLES for key, value in given_to(operator, table).items()}
-    alone = production_of(given)
-    return alone if alone.export.has_instances or alone.timelapse.animate else production_of(wind_of(target) | given)
+    given = defaults.copy()
+    for table in write_options(Subject.PLANT):
+        given |= given_to(operator, table)
+    alone = options_from(Subject.PLANT, given)
+    if alone[Export].has_instances or alone[Timelapse].animate:
+        return alone
+    return options_from(Subject.PLANT, wind_of(target) | given)
+
+
+def readable(subject: Subject) -> str:
+    """A file browser's pattern for the files that give a subject."""
+    return ";".join(f"*{extension}" for extension in readers(subject))
+
+
+def writable(subject: Subject) -> str:
+    """A file browser's pattern for the files that hold a subject."""
+    return ";".join(f"*{extension}" for extension in routes(subject))
 
 
 def pass_on(call: Any, group: Any, *tables: type[Table]) -> None:

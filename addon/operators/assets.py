@@ -6,18 +6,18 @@ from typing import Any
 import bpy
 from mathutils import Matrix
 
-from ...core.asset.export_options import TABLES, Production
 from ...core.asset.options import Export, LibraryOptions
 from ...core.base.errors import PhytomerError
-from ...core.base.picture import Picture
 from ...core.base.progress import Work
 from ...core.batch.settings import Running
+from ...core.io.format import Options, Subject
+from ...core.io.save import Outputs
 from ...core.motion.options import Timelapse, Wind
 from ..objects import plant_objects
 from ..scene import wind
 from ..scene.drafts import drafting
 from ..state.folders import path_of
-from .arguments import arguments_of, given_to, production_given
+from .arguments import arguments_of, given_to, plant_options
 from .files import Browsing, browsing
 from .modal import Staged, has_plant
 
@@ -33,15 +33,15 @@ class PHYTOMER_OT_add_levels(Staged):
     __annotations__ = arguments_of(Export, Wind)
 
     def work(self, context: Any) -> Work[None]:
-        source, asked = context.object, production_given(self, context.object, lod="game")
+        source, asked = context.object, plant_options(self, context.object, lod="game")
         plant = yield from plant_objects.plant_of(source)
         from ...core.asset.lod import build_assets
         from ..scene.assets import new_levels, see_through_cards, set_in_a_row, width_of
 
-        (asset,) = yield from build_assets(plant, asked.export, asked.wind)
+        (asset,) = yield from build_assets(plant, asked[Export], asked[Wind])
         yield "Building the scene"
         with drafting() as draft:
-            targets = new_levels(asset, plant_objects.active_collection(), asked.wind, draft)
+            targets = new_levels(asset, plant_objects.active_collection(), asked[Wind], draft)
         set_in_a_row([asset], [targets])
         top = targets[0].parent.parent or targets[0].parent
         top.matrix_basis = source.matrix_world @ Matrix.Translation((width_of([asset]), 0, 0))
@@ -120,21 +120,16 @@ class PHYTOMER_OT_add_to_library(Staged):
     bl_label = "Add to Library"
     kinds_of_work = ("assets",)
     poll = classmethod(has_plant)
-    __annotations__ = arguments_of(*TABLES)
+    __annotations__ = arguments_of(Export, Wind, Timelapse, LibraryOptions)
 
     def work(self, context: Any) -> Work[None]:
-        from ..export.outputs import check_outputs, saving
-
         known = [each.path for each in context.preferences.filepaths.asset_libraries if each.path]
         if not (self.library or known):
             raise PhytomerError("there is no asset library; choose a folder as the Library")
-        shelving = LibraryOptions(os.fspath(path_of(self.library or known[0])), self.catalogue)
-        asked: Production = production_given(self, context.object)._replace(shelving=shelving)
-        check_outputs([], production=asked)
-        written = yield from saving(
-            (yield from plant_objects.plant_of(context.object)), [], Picture(), production=asked
-        )
-        self.report({"INFO"}, f"Wrote {written['asset']}")
+        library = LibraryOptions(os.fspath(path_of(self.library or known[0])), self.catalogue)
+        outputs = Outputs(Options(library, *plant_options(self, context.object).tables), (Subject.PLANT, []))
+        saved = yield from outputs.saving((yield from plant_objects.plant_of(context.object)))
+        self.report({"INFO"}, f"Wrote {saved.figures['asset']}")
 
 
 class PHYTOMER_OT_batch(Browsing):
@@ -146,7 +141,7 @@ class PHYTOMER_OT_batch(Browsing):
 
     def work(self, _context: Any) -> Work[None]:
         yield "Starting"
-        from ..batches.running import batching
+        from ...core.batch.run import batching
 
         made = yield from batching(path_of(self.filepath), None, Running(0, force=self.force))
         self.report({"INFO"}, "{done} done, {skipped} skipped and {failed} failed; see {table}".format(**made))

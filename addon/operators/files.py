@@ -8,30 +8,31 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ...core.asset.export_options import SHOWN_FORMATS
-from ...core.asset.options import FORMATS, Export
+from ...core.asset.options import LibraryOptions
 from ...core.automaton.request import Request
 from ...core.automaton.species_file import BUILT_IN, save_species
 from ...core.base.atomic_files import spare
 from ...core.base.errors import PhytomerError, brief
-from ...core.base.picture import Picture
 from ...core.base.presets import preset_name
 from ...core.base.progress import Work
-from ...core.motion.options import Timelapse, Wind
+from ...core.io.format import Options, Subject
+from ...core.io.registry import route_for, write_options
+from ...core.io.save import Outputs
+from ...core.motion.options import Wind
 from ...core.mtg.options import Coding, Units
 from ..objects import plant_objects
 from ..state import learned, stored
 from ..state.folders import own_species, path_of, species_named
-from .arguments import arguments_of, given_to, production_given
+from .arguments import arguments_of, given_to, plant_options, readable, writable
 from .modal import Staged, has_grown_plant
 
 if TYPE_CHECKING:
-    from ...core.plant.graph import Plant
+    pass
 
 
 WARN_OF_OVERWRITING = bpy.props.BoolProperty(default=True, options={"HIDDEN"})
 
-_OF_OUTPUTS = arguments_of(Export, Wind, Timelapse, Picture)
+_OF_OUTPUTS = arguments_of(*(table for table in write_options(Subject.PLANT) if table is not LibraryOptions))
 
 
 def browsing(pattern: str) -> dict[str, Any]:
@@ -64,12 +65,22 @@ class Browsing(Staged):
         return super().execute(context)
 
 
-def _saving(plant: "Plant", output: str, operator: Any, target: Any = None) -> Work[None]:
-    from ..export.outputs import saving
+def one_output(subject: Subject, filepath: str) -> Outputs:
+    """The file that an operator was given, checked."""
+    return Outputs(Options(), (subject, [path_of(filepath)]))
 
-    path, picture = path_of(output), Picture(**given_to(operator, Picture))
-    is_asset = path.suffix.lower() in (*FORMATS, *SHOWN_FORMATS)
-    yield from saving(plant, [path], picture, production=production_given(operator, target if is_asset else None))
+
+def optional_output(subject: Subject, filepath: str) -> Outputs:
+    """The same, where it may have been given none."""
+    return one_output(subject, filepath) if filepath else Outputs(Options(), (subject, []))
+
+
+def _plant_output(filepath: str, operator: Any, target: Any = None) -> Outputs:
+    """A plant's own wind goes only to the formats that can carry it."""
+    path, options = path_of(filepath), plant_options(operator)
+    if Wind in route_for(Subject.PLANT, path, options).options:
+        options = plant_options(operator, target)
+    return Outputs(options, (Subject.PLANT, [path]))
 
 
 class PHYTOMER_OT_open_species(Browsing):
@@ -92,11 +103,7 @@ class PHYTOMER_OT_import_plant(Browsing):
     bl_label = "Import Plant"
     kinds_of_work = ("lsystems", "scans", "other")
     bl_options = {"UNDO"}
-    __annotations__ = (
-        browsing("*.npz;*.csv;*.txt;*.mtg;*.opf;*.l;*.lpy;*.str;*.strb")
-        | arguments_of(Units)
-        | arguments_of(Coding, only=["scale"])
-    )
+    __annotations__ = browsing(readable(Subject.PLANT)) | arguments_of(Units) | arguments_of(Coding)
 
     def work(self, _context: Any) -> Work[None]:
         path, given = path_of(self.filepath), given_to(self, Units) | given_to(self, Coding)
@@ -114,10 +121,7 @@ class PHYTOMER_OT_export_plant(Browsing):
     bl_label = "Export Plant"
     kinds_of_work = ("assets", "other")
     __annotations__ = (
-        browsing("*.glb;*.gltf;*.usd*;*.fbx;*.obj;*.npz;*.csv;*.mtg;*.l;*.ply;*.vdb;*.blend;*.png;*.mp4;*.toml")
-        | arguments_of(Coding, only=["dialect"])
-        | _OF_OUTPUTS
-        | {"check_existing": WARN_OF_OVERWRITING}
+        browsing(f"{writable(Subject.PLANT)};*.toml") | _OF_OUTPUTS | {"check_existing": WARN_OF_OVERWRITING}
     )
 
     @classmethod
@@ -145,9 +149,8 @@ class PHYTOMER_OT_export_plant(Browsing):
             save_species(species, path_of(self.filepath))
             return
         spare([path_of(target.phytomer.lsystem.model)], [path_of(self.filepath)])
-        plant = yield from plant_objects.whole_of(target)
-        plant = dataclasses.replace(plant, recipe={**plant.recipe, **given_to(self, Coding)})
-        yield from _saving(plant, self.filepath, self, target)
+        output = _plant_output(self.filepath, self, target)
+        yield from output.saving((yield from plant_objects.whole_of(target)))
         self.report({"INFO"}, f"Wrote {self.filepath}")
 
 
@@ -158,18 +161,15 @@ class PHYTOMER_OT_export_cycles(Browsing):
     bl_label = "Export Cycles"
     kinds_of_work = ("environments",)
     poll = classmethod(has_grown_plant)
-    __annotations__ = browsing("*.csv;*.svg") | {"check_existing": WARN_OF_OVERWRITING}
+    __annotations__ = browsing(writable(Subject.CYCLES)) | {"check_existing": WARN_OF_OVERWRITING}
 
     def suggested_name(self, context: Any) -> str:
         return f"{preset_name(context.object.name)}-cycles.svg"
 
     def work(self, context: Any) -> Work[None]:
-        from ...core.io.formats.cycles import cycles_format, save_cycles
-
-        path, place = path_of(self.filepath), plant_objects.place_of(context.object)
-        cycles_format(path)
+        output, place = one_output(Subject.CYCLES, self.filepath), plant_objects.place_of(context.object)
         first = yield from plant_objects.growing_again(context.object)
-        save_cycles((first, *first.neighbours)[place], path)
+        yield from output.saving((first, *first.neighbours)[place])
 
 
 class PHYTOMER_OT_convert(Browsing):
@@ -195,8 +195,8 @@ class PHYTOMER_OT_convert(Browsing):
         context.window_manager.invoke_props_dialog(self, width=420)
 
     def work(self, _context: Any) -> Work[None]:
-        plant = yield from plant_objects.loading(path_of(self.filepath))
-        yield from _saving(plant, self.output, self)
+        output = _plant_output(self.output, self)
+        yield from output.saving((yield from plant_objects.loading(path_of(self.filepath))))
 
 
 class PHYTOMER_OT_save_preset(Staged):

@@ -8,12 +8,13 @@ import numpy as np
 from ...core.automaton.request import Request
 from ...core.automaton.species import Species
 from ...core.base.progress import Work
+from ...core.io.format import Subject
 from ...core.learn.options import Learning, Onward
-from ..export.checks import LEARNED_FORMATS, check_formats
 from ..objects import plant_objects
 from ..state import learned, stored
-from ..state.folders import path_of, species_named
+from ..state.folders import species_named
 from .arguments import arguments_of, given_to
+from .files import optional_output
 from .grow import species_property
 from .modal import Staged
 
@@ -63,13 +64,11 @@ class PHYTOMER_OT_learn(Staged):
         return bool(context.mode == "OBJECT" and _plants_in(context))
 
     def work(self, context: Any) -> Work[None]:
-        asked, paths = Learning(**given_to(self, Learning)), [path_of(self.filepath)] * bool(self.filepath)
-        check_formats(paths, LEARNED_FORMATS, "what is learned")
+        asked, output = Learning(**given_to(self, Learning)), optional_output(Subject.LEARNED, self.filepath)
         like, plants = species_named(asked.like) if asked.like else None, []
         sources = _plants_in(context)
         yield "Starting"
         from ...core.learn.learned_species import learning
-        from ..export.other_outputs import saving_learned
 
         for source in sources:
             if not np.allclose(source.matrix_world.to_scale(), 1, atol=0.01):
@@ -84,7 +83,7 @@ class PHYTOMER_OT_learn(Staged):
                 )
             )
         made = yield from learning(plants, asked, like)
-        yield from saving_learned(made, paths)
+        yield from output.saving(made)
         place = _place_beside(sources, made.plants[0])
         sibling = yield from plant_objects.adding((yield from plant_objects.growing(made.species, Request())), at=place)
         sibling.name = asked.name or f"{made.species.name} sibling"

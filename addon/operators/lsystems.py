@@ -5,20 +5,21 @@ from typing import Any
 
 import bpy
 
-from ...core.base.atomic_files import staged
 from ...core.base.errors import PhytomerError, brief, suggest
 from ...core.base.presets import find_preset, lsystem_files, preset_name
 from ...core.base.progress import Work
 from ...core.base.settings import settings_of
-from ...core.lsystem.options import Options, parse_constants
+from ...core.io.format import Subject
+from ...core.io.formats import lsystem
+from ...core.lsystem.options import LsystemOptions, parse_constants
 from ...core.lsystem.parser.sources import read_file
 from ..objects import live_update, plant_objects
 from ..scene.drafts import drafting
 from ..sources import derived
 from ..state import stored
 from ..state.folders import path_of
-from .arguments import argument
-from .files import WARN_OF_OVERWRITING, Browsing, browsing
+from .arguments import argument, writable
+from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output
 from .modal import Staged, is_in_object_mode
 
 
@@ -45,14 +46,16 @@ class PHYTOMER_OT_lsystem(Staged):
         "view": _text_property("View", "cpfg's view, as a file or a text block's name"),
         "colours": _text_property("Colours", "cpfg's .mat or .map file"),
         "constants": _text_property("Constants", "Values for the model's constants, as in ANGLE=30 SHRINK=0.8"),
-        **{declared.name: argument(declared) for declared in settings_of(Options)},
+        **{declared.name: argument(declared) for declared in settings_of(LsystemOptions)},
     }
 
     def work(self, _context: Any) -> Work[None]:
         texts, is_set = bpy.data.texts, self.properties.is_property_set
         if self.text and self.text not in texts:
             raise PhytomerError(f"there is no text block {brief(self.text)}; {suggest(self.text, texts.keys())}")
-        options = Options(**{each.name: getattr(self, each.name) for each in settings_of(Options) if is_set(each.name)})
+        options = LsystemOptions(
+            **{each.name: getattr(self, each.name) for each in settings_of(LsystemOptions) if is_set(each.name)}
+        )
         if self.text or self.model in texts:
             self.properties.text, self.properties.model = self.text or self.model, ""
         constants = parse_constants(self.constants.replace(", ", " ").replace(";", " ").split())
@@ -70,7 +73,7 @@ class PHYTOMER_OT_open_lsystem(Browsing):
     kinds_of_work = ("lsystems",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
-    __annotations__ = browsing("*.l;*.lpy;*.str;*.strb")
+    __annotations__ = browsing(";".join(f"*{extension}" for extension in lsystem.FORMAT.extensions))
 
     def work(self, _context: Any) -> Work[None]:
         yield "Starting"
@@ -166,7 +169,7 @@ class PHYTOMER_OT_export_string(Browsing):
     bl_idname = "phytomer.export_string"
     bl_label = "Export String"
     poll = classmethod(_has_model)
-    __annotations__ = browsing("*.str;*.txt") | {
+    __annotations__ = browsing(writable(Subject.STRING)) | {
         "check_existing": WARN_OF_OVERWRITING,
         "drawn": bpy.props.BoolProperty(name="After the Homomorphism", description="Write the string that is drawn"),
     }
@@ -178,11 +181,9 @@ class PHYTOMER_OT_export_string(Browsing):
         yield "Starting"
         from ...core.lsystem.run import Run
 
-        run = Run(derived.job_again(context.object))
-        run.spare([path_of(self.filepath)])
-        text = yield from run.spelling(self.drawn)
-        with staged([path_of(self.filepath)]) as (draft,):
-            draft.write_text(text, encoding="utf-8")
+        run, output = Run(derived.job_again(context.object)), one_output(Subject.STRING, self.filepath)
+        run.spare(output.paths)
+        yield from output.saving((yield from run.spelling(self.drawn)))
 
 
 CLASSES = (

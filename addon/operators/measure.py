@@ -5,31 +5,26 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.base.atomic_files import staged
-from ...core.base.csv_writer import write_columns
 from ...core.base.progress import Work
+from ...core.io.format import Subject
 from ...core.measure.options import MeasureOptions
-from ..export.checks import MEASURE_FORMATS, check_formats
 from ..objects import measure_targets, plant_objects
 from ..scene.images import show_picture
-from ..state.folders import path_of
-from .arguments import arguments_of, given_to
-from .files import WARN_OF_OVERWRITING, Browsing, browsing
+from .arguments import arguments_of, given_to, writable
+from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output, optional_output
 from .modal import Staged, has_plant
 
 
 def _measuring(operator: Any, context: Any) -> Work[Any]:
     target, given = context.object, given_to(operator, MeasureOptions)
-    paths = [path_of(operator.filepath)] * bool(operator.filepath)
-    check_formats(paths, MEASURE_FORMATS, "measures")
+    output = optional_output(Subject.MEASURES, operator.filepath)
     subject, matrix = yield from measure_targets.subject_of(target)
     from ...core.measure.measures import measuring
-    from ..export.other_outputs import saving_measures
 
     if operator.from_cursor:
         given["eye"] = np.subtract(context.scene.cursor.location, matrix[:3, 3]).tolist()
     measures = yield from measuring(subject, MeasureOptions(**given), target.name)
-    yield from saving_measures(measures, paths)
+    yield from output.saving(measures)
     measure_targets.keep_figures(target, measures.figures)
     return measures
 
@@ -72,7 +67,7 @@ class PHYTOMER_OT_export_measures(Browsing):
     bl_label = "Export Measures"
     kinds_of_work = ("measuring",)
     poll = classmethod(measure_targets.has_surface)
-    __annotations__ = _SHARED | browsing("*.html;*.json;*.csv;*.png") | {"check_existing": WARN_OF_OVERWRITING}
+    __annotations__ = _SHARED | browsing(writable(Subject.MEASURES)) | {"check_existing": WARN_OF_OVERWRITING}
 
     def suggested_name(self, _context: Any) -> str:
         return "measures.html"
@@ -107,7 +102,7 @@ class PHYTOMER_OT_export_components(Browsing):
     bl_label = "Export Components"
     kinds_of_work = ("measuring",)
     poll = classmethod(has_plant)
-    __annotations__ = browsing("*.csv") | {
+    __annotations__ = browsing(writable(Subject.TABLE)) | {
         "check_existing": WARN_OF_OVERWRITING,
         "scale": bpy.props.StringProperty(
             name="Scale", description="axis, growth-unit, internode or a number", default="axis"
@@ -118,12 +113,11 @@ class PHYTOMER_OT_export_components(Browsing):
         return "components.csv"
 
     def work(self, context: Any) -> Work[None]:
-        check_formats([path := path_of(self.filepath)], (".csv",), "a table")
+        output = one_output(Subject.TABLE, self.filepath)
         plant = yield from plant_objects.plant_of(context.object)
         from ...core.mtg.scales import components
 
-        with staged([path]) as (draft,):
-            write_columns(components(plant, self.scale), draft)
+        yield from output.saving(components(plant, self.scale))
 
 
 CLASSES = (PHYTOMER_OT_measure, PHYTOMER_OT_export_measures, PHYTOMER_OT_light_leaves, PHYTOMER_OT_export_components)

@@ -7,21 +7,17 @@ from typing import TYPE_CHECKING, Any
 import bpy
 import numpy as np
 
-from ...core.base.atomic_files import staged
-from ...core.base.csv_writer import write_columns
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
 from ...core.forest.stand_settings import Stand
+from ...core.io.format import Subject
 from ...core.io.load import load
 from ...core.tissue.settings import Culture
-from ..export import other_outputs
-from ..export.checks import check_formats
-from ..objects import measure_targets, plant_objects, stands, voxels
+from ..objects import measure_targets, plant_objects, stands, tissues, voxels
 from ..scene.drafts import drafting
 from ..state import stored
-from ..state.folders import path_of
-from .arguments import arguments_of, given_to
-from .files import WARN_OF_OVERWRITING, Browsing, browsing
+from .arguments import arguments_of, given_to, writable
+from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output
 from .modal import Staged, is_in_object_mode
 
 if TYPE_CHECKING:
@@ -81,11 +77,9 @@ class PHYTOMER_OT_stand(Staged):
             asked, given = load_stand(bpy.path.abspath(self.stand)), {}
         asked = dataclasses.replace(asked, **given_to(self, Stand))
         trees = yield from build_stand(asked, load, source and voxels.terrain_of(source), given)
-        zero = np.zeros(3) if source else other_outputs.zero_near(trees._terrain.box)
+        zero = np.zeros(3) if source else local_zero(trees._terrain.box.min(axis=0))
         with drafting() as draft:
-            target = plant_objects.linked(
-                (yield from other_outputs.stand_object(trees, source is None, zero, draft, given))
-            )
+            target = plant_objects.linked((yield from stands.new_object(trees, source is None, zero, draft, given)))
         target.location = zero if source else context.scene.cursor.location
         measure_targets.keep_figures(plant_objects.activate(target), trees.figures)
 
@@ -96,7 +90,7 @@ class PHYTOMER_OT_export_stand(Browsing):
     bl_idname = "phytomer.export_stand"
     bl_label = "Export Trees"
     kinds_of_work = ("stands",)
-    __annotations__ = browsing("*.csv") | {"check_existing": WARN_OF_OVERWRITING}
+    __annotations__ = browsing(writable(Subject.TABLE)) | {"check_existing": WARN_OF_OVERWRITING}
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -107,10 +101,7 @@ class PHYTOMER_OT_export_stand(Browsing):
         return "trees.csv"
 
     def work(self, context: Any) -> Work[None]:
-        check_formats([path := path_of(self.filepath)], (".csv",), "a table")
-        yield "Writing the table"
-        with staged([path]) as (draft,):
-            write_columns(stands.table_of(context.object), draft)
+        yield from one_output(Subject.TABLE, self.filepath).saving(stands.table_of(context.object))
 
 
 class PHYTOMER_OT_tissue(Staged):
@@ -132,7 +123,7 @@ class PHYTOMER_OT_tissue(Staged):
         asked = dataclasses.replace(load_culture(bpy.path.abspath(self.tissue)), **given_to(self, Culture))
         steps = yield from culturing(asked)
         with drafting() as draft:
-            target = plant_objects.linked((yield from other_outputs.tissue_object(steps, asked.name, draft)))
+            target = plant_objects.linked((yield from tissues.new_object(steps, asked.name, draft)))
         target.location = context.scene.cursor.location
         measure_targets.keep_figures(plant_objects.activate(target), {"cells": len(steps[-1]), "frames": len(steps)})
 

@@ -5,21 +5,18 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.base.atomic_files import staged
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
 from ...core.base.settings import settings_of
-from ...core.base.text_files import extension_of
+from ...core.io.format import Subject
 from ...core.scan.options import Finish, Reading
 from ..objects import plant_objects
 from ..sources import scanned
 from ..state import learned, stored
 from ..state.folders import path_of
-from .arguments import arguments_of
-from .files import WARN_OF_OVERWRITING, Browsing, browsing
+from .arguments import arguments_of, readable, writable
+from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output
 from .modal import Staged, is_in_object_mode
-
-_CLOUDS = "*.xyz;*.txt;*.asc;*.pts;*.csv;*.ply;*.pcd;*.las;*.laz;*.e57"
 
 
 def has_skeleton(operator: Any, context: Any) -> bool:
@@ -36,7 +33,7 @@ class PHYTOMER_OT_import_cloud(Browsing):
     kinds_of_work = ("scans",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
-    __annotations__ = browsing(_CLOUDS) | {"units": arguments_of(Reading)["units"]}
+    __annotations__ = browsing(readable(Subject.CLOUD)) | {"units": arguments_of(Reading)["units"]}
 
     def work(self, _context: Any) -> Work[None]:
         path = path_of(self.filepath)
@@ -116,7 +113,7 @@ class PHYTOMER_OT_export_table(Browsing):
     bl_label = "Export Table"
     kinds_of_work = ("scans",)
     poll = classmethod(has_skeleton)
-    __annotations__ = browsing("*.csv") | {
+    __annotations__ = browsing(writable(Subject.TABLE)) | {
         "check_existing": WARN_OF_OVERWRITING,
         "table": bpy.props.EnumProperty(name="Table", items=[("branches", "Branches", ""), ("nodes", "Nodes", "")]),
     }
@@ -125,12 +122,13 @@ class PHYTOMER_OT_export_table(Browsing):
         return f"{self.table}.csv"
 
     def work(self, context: Any) -> Work[None]:
-        extension_of(path := path_of(self.filepath), (".csv",), "write a table as")
-        yield "Writing the table"
-        from ...core.io.formats.scan_tables import write_branches, write_nodes
+        output = one_output(Subject.TABLE, self.filepath)
+        yield "Making the table"
+        from ...core.io.codecs.scan_tables import branch_table, node_table
 
-        with staged([path]) as (draft,):
-            (write_nodes if self.table == "nodes" else write_branches)(scanned.skeleton_of(context.object), draft)
+        yield from output.saving(
+            (node_table if self.table == "nodes" else branch_table)(scanned.skeleton_of(context.object))
+        )
 
 
 CLASSES = (PHYTOMER_OT_import_cloud, PHYTOMER_OT_scan, PHYTOMER_OT_dress, PHYTOMER_OT_export_table)

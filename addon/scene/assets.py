@@ -1,9 +1,6 @@
 """Assets as Blender objects with their textures, and as FBX files."""
 
-import contextlib
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import bpy
@@ -12,8 +9,6 @@ from mathutils import Matrix
 
 from ...core.asset.model import WIND_SETS, Asset, Level, Material, Part, joined
 from ...core.base.arrays import Array, arange
-from ...core.base.errors import PhytomerError
-from ...core.motion.bones import FRAME_RATE
 from ...core.motion.options import Wind
 from .armatures import new_armature, put_skin
 from .drafts import Draft
@@ -133,38 +128,3 @@ def width_of(assets: Sequence[Asset]) -> float:
     """The room that they need in a row."""
     size = np.ptp(np.vstack([each.outline() for each in assets]), axis=0)
     return float(_GAP * max(size[0], 0.3 * size[2]))
-
-
-@contextlib.contextmanager
-def _exactly_named(blocks: Sequence[Any]) -> Iterator[None]:
-    """Blocks of the user's give up their names for a while, since engines read `_LOD0` only at the end of a name."""
-    renamed = []
-    for block, holder in (
-        (each, bpy.data.objects if each.id_type == "OBJECT" else bpy.data.materials) for each in blocks
-    ):
-        wanted = re.sub(r"\.\d+$", "", block.name)
-        if wanted != block.name and (other := holder.get((wanted, None))):
-            renamed.append((other, wanted))
-            block.rename(wanted, mode="ALWAYS")
-    try:
-        yield
-    finally:
-        for other, name in reversed(renamed):
-            other.rename(name, mode="ALWAYS")
-
-
-def write_fbx(assets: Sequence[Asset], scene: bpy.types.Scene, path: Path, draft: Draft) -> None:
-    """Through Blender's exporter, from an empty scene, with the textures inside."""
-    if "fbx" not in dir(bpy.ops.export_scene):
-        raise PhytomerError("FBX needs Blender's add-on 'FBX format'; enable it in the preferences, or write .glb")
-    for asset in assets:
-        new_levels(asset, scene.collection, Wind(), draft, True)
-    frames = max(len(each.bones.turns) if each.bones else 0 for each in assets)
-    scene.render.fps, scene.frame_start, scene.frame_end = FRAME_RATE, 0, max(0, frames - 1)
-    named = [each for each in draft.blocks if each.id_type in ("OBJECT", "MATERIAL")]
-    with _exactly_named(named), bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
-        bpy.ops.export_scene.fbx(
-            filepath=str(path), path_mode="COPY", embed_textures=True, apply_scale_options="FBX_SCALE_ALL",
-            mesh_smooth_type="FACE", use_mesh_modifiers=False, add_leaf_bones=False, bake_anim=frames > 0,
-            bake_anim_use_all_actions=False, bake_anim_use_nla_strips=False, bake_anim_simplify_factor=0.0,
-        )  # fmt: skip

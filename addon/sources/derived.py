@@ -13,7 +13,7 @@ from ...core.base.presets import lsystem_files
 from ...core.base.progress import Work
 from ...core.base.settings import from_mapping
 from ...core.geometry.polygons import Polygons
-from ...core.lsystem.options import Options
+from ...core.lsystem.options import LsystemOptions
 from ...core.lsystem.parser.sources import File, Folder
 from ..scene.drafts import Draft
 from ..scene.polygons import new_mesh_object, polygons_of
@@ -36,7 +36,7 @@ def source_of(name: str, text: Any, beside: str = "") -> str | File:
     return File(text.name, text.as_string(), Folder(home.parent if home.name else None, texts))
 
 
-def job_of(settings: Any, options: Options, constants: Mapping[str, float], text: Any, view_text: Any) -> "Job":
+def job_of(settings: Any, options: LsystemOptions, constants: Mapping[str, float], text: Any, view_text: Any) -> "Job":
     """The run of the `model`, `view` and `colours` of an operator or a plant."""
     from ...core.lsystem.run import Job
 
@@ -81,7 +81,7 @@ def job_again(target: bpy.types.Object) -> "Job":
     """The run that a plant's settings ask for. A slider that was not moved follows the model."""
     stored.check_format(target)
     settings = target.phytomer.lsystem
-    options = from_mapping(Options, read_group(settings, Options))
+    options = from_mapping(LsystemOptions, read_group(settings, LsystemOptions))
     options = dataclasses.replace(options, steps=None) if options.steps == settings.own_steps else options
     constants = {each.name: _value(each) for each in settings.constants if _is_changed(each)}
     objects = {
@@ -128,7 +128,7 @@ def store_model(target: bpy.types.Object, recipe: Mapping[str, Any], draft: Draf
     """Keep on a new object all that is needed to run its model again."""
     settings = target.phytomer.lsystem
     with stored.quietly():
-        write_group(settings, from_mapping(Options, recipe["options"]))
+        write_group(settings, from_mapping(LsystemOptions, recipe["options"]))
         settings.model, settings.view, settings.colours = (
             recipe["paths"].get(key, "") for key in ("model", "view", "colours")
         )

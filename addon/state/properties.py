@@ -12,17 +12,16 @@ from ...core.crown.settings import FitOptions, Foliage
 from ...core.forest.landscape_settings import Landscape
 from ...core.forest.stand_settings import MOST_TREES, Stand
 from ...core.learn.options import Learning, Onward
-from ...core.lsystem.options import Options
+from ...core.lsystem.options import LsystemOptions
 from ...core.motion.options import Timelapse
 from ...core.physiology.environment import Conditions, Cut, Trim
 from ...core.plant.stand_ins import ORGANS
 from ...core.scan.options import Finish, Reading
 from ...core.voxel.options import GridOptions, Level
-from ..objects import live_update
 from . import thumbnails
 from .folders import preset_groups
 from .property_groups import groups_of, property_of
-from .stored import is_plant
+from .stored import changed, is_plant
 
 REQUEST = {declared.name: declared for declared in settings_of(Request)}
 
@@ -48,13 +47,11 @@ def _is_ground(_group: Any, candidate: bpy.types.Object) -> bool:
 
 
 def _of(table: type[Table], *names: str) -> dict[str, Any]:
-    return {
-        each.name: property_of(each, update=live_update.changed) for each in settings_of(table) if each.name in names
-    }
+    return {each.name: property_of(each, update=changed) for each in settings_of(table) if each.name in names}
 
 
 def _pointer(kind: type, name: str, description: str, **more: Any) -> Any:
-    return bpy.props.PointerProperty(type=kind, name=name, description=description, update=live_update.changed, **more)
+    return bpy.props.PointerProperty(type=kind, name=name, description=description, update=changed, **more)
 
 
 def _guide(name: str, description: str) -> Any:
@@ -64,13 +61,11 @@ def _guide(name: str, description: str) -> Any:
 
 
 def _file(name: str, description: str) -> Any:
-    return bpy.props.StringProperty(name=name, description=description, subtype="FILE_PATH", update=live_update.changed)
+    return bpy.props.StringProperty(name=name, description=description, subtype="FILE_PATH", update=changed)
 
 
 def _switch(name: str, description: str, default: bool) -> Any:
-    return bpy.props.BoolProperty(
-        name=name, description=description, default=default, update=live_update.changed, options=set()
-    )
+    return bpy.props.BoolProperty(name=name, description=description, default=default, update=changed, options=set())
 
 
 class PHYTOMER_PG_cut(bpy.types.PropertyGroup):
@@ -90,7 +85,7 @@ class PHYTOMER_PG_environment(bpy.types.PropertyGroup):
 
     __annotations__ = {
         "enabled": _switch("Environment", "Grow bud by bud, in answer to light, weather, obstacles and cuts", False),
-        "conditions": bpy.props.PointerProperty(type=groups_of(Conditions, live_update.changed, _mirrors)),
+        "conditions": bpy.props.PointerProperty(type=groups_of(Conditions, changed, _mirrors)),
         "obstacles": _pointer(bpy.types.Collection, "Obstacles", "Meshes that cast shade and cannot be grown through"),
         "whole_scene": _switch(
             "Whole Scene", "With no collection of obstacles, take every mesh that is rendered", True
@@ -118,8 +113,8 @@ class PHYTOMER_PG_constant(bpy.types.PropertyGroup):
     """A constant of a model. Its slider is `whole` if the model writes it without a point, and otherwise `value`."""
 
     __annotations__ = {
-        "value": bpy.props.FloatProperty(name="Value", precision=3, step=1, update=live_update.changed, options=set()),
-        "whole": bpy.props.IntProperty(name="Value", update=live_update.changed, options=set()),
+        "value": bpy.props.FloatProperty(name="Value", precision=3, step=1, update=changed, options=set()),
+        "whole": bpy.props.IntProperty(name="Value", update=changed, options=set()),
         "is_whole": bpy.props.BoolProperty(options={"HIDDEN"}),
         "original": bpy.props.FloatProperty(options={"HIDDEN"}),
     }
@@ -129,9 +124,7 @@ class PHYTOMER_PG_symbol(bpy.types.PropertyGroup):
     """An object that stands for a symbol."""
 
     __annotations__ = {
-        "symbol": bpy.props.StringProperty(
-            name="Symbol", description="Such as L, F, ~l or @O", update=live_update.changed
-        ),
+        "symbol": bpy.props.StringProperty(name="Symbol", description="Such as L, F, ~l or @O", update=changed),
         "object": _guide("Object", "A mesh that is attached at its origin, lies along Y and faces Z"),
     }
 
@@ -139,7 +132,7 @@ class PHYTOMER_PG_symbol(bpy.types.PropertyGroup):
 class PHYTOMER_PG_lsystem(bpy.types.PropertyGroup):
     """`own_steps` is the model's derivation length, and -1 on a plant that has no model."""
 
-    __annotations__ = _of(Options, "steps", "seed", "scale", "widths", "share") | {
+    __annotations__ = _of(LsystemOptions, "steps", "seed", "scale", "widths", "share") | {
         "model": _file("Model", "A preset's name, or a .l or .lpy file"),
         "text": _pointer(bpy.types.Text, "Text", "A text block to run in place of the file"),
         "view": _file("View", "cpfg's view file. Without one, the .v file of the model's name is taken"),
@@ -156,8 +149,8 @@ class PHYTOMER_PG_plant(bpy.types.PropertyGroup):
 
     __annotations__ = {
         "format": bpy.props.IntProperty(options={"HIDDEN"}),
-        **{name: property_of(declared, update=live_update.changed) for name, declared in REQUEST.items()},
-        "species": bpy.props.PointerProperty(type=groups_of(Species, live_update.changed, _mirrors)),
+        **{name: property_of(declared, update=changed) for name, declared in REQUEST.items()},
+        "species": bpy.props.PointerProperty(type=groups_of(Species, changed, _mirrors)),
         "live": bpy.props.BoolProperty(
             name="Live Update",
             description="Regrow as settings change, unless that is slow",
@@ -167,7 +160,7 @@ class PHYTOMER_PG_plant(bpy.types.PropertyGroup):
         "environment": bpy.props.PointerProperty(type=PHYTOMER_PG_environment),
         "stand_ins": bpy.props.PointerProperty(type=PHYTOMER_PG_stand_ins),
         "lsystem": bpy.props.PointerProperty(type=PHYTOMER_PG_lsystem),
-        "finish": bpy.props.PointerProperty(type=groups_of(Finish, live_update.changed, _mirrors)),
+        "finish": bpy.props.PointerProperty(type=groups_of(Finish, changed, _mirrors)),
         "shown_axis": bpy.props.IntProperty(name="Physiological Age", min=0, options=set()),
         "source": bpy.props.StringProperty(name="Source", description="File from which the plant was imported"),
         "summary": bpy.props.StringProperty(options={"HIDDEN"}),

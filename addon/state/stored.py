@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import bpy
@@ -16,6 +16,7 @@ from .property_groups import read_group, write_group
 FORMAT = 1
 SKELETON, MEASURES = "phytomer_skeleton", "phytomer_measures"
 
+listeners: list[Callable[[Any], None]] = []
 _writers: list[object] = []
 
 
@@ -29,9 +30,11 @@ def quietly() -> Iterator[None]:
         _writers.pop()
 
 
-def is_quiet() -> bool:
-    """Whether it is Phytomer, and not the user, that is changing settings."""
-    return bool(_writers)
+def changed(group: Any, _context: Any) -> None:
+    """The update function of every setting. It tells the listeners of changes that the user made to an object."""
+    # Some groups serve both plants and the scene.
+    for listener in listeners if not _writers and isinstance(group.id_data, bpy.types.Object) else ():
+        listener(group.id_data)
 
 
 def is_plant(target: Any) -> bool:

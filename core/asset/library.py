@@ -4,9 +4,13 @@ import re
 import uuid
 from pathlib import Path
 
+from ..base.atomic_files import made_folder
 from ..base.errors import PhytomerError
+from ..base.presets import preset_name
 from ..base.text_files import read_text
+from ..motion.options import Timelapse
 from ..plant.graph import Plant
+from .options import Export, LibraryOptions
 
 _LIST = "blender_assets.cats.txt"
 _MOST_BYTES = 1 << 24
@@ -18,6 +22,13 @@ def title_of(plant: Plant) -> str:
     details = [f"{key} {recipe[key]}" for key in ("age", "seed") if key in recipe]
     season = str(recipe.get("season", "summer"))
     return ", ".join([plant.name[:30], *details, *[season] * (season != "summer")])
+
+
+def library_file(plant: Plant, options: LibraryOptions, export: Export, timelapse: Timelapse) -> Path:
+    """The path of a plant's file in a library, whose folder is made if it is missing."""
+    kinds = [f"lod {export.lod}"] * export.is_baked + ["growing"] * bool(timelapse.animate)
+    stem = preset_name(" ".join([title_of(plant), *kinds])) or "plant"
+    return made_folder(Path(options.library)) / f"{stem}.blend"
 
 
 def catalogue_path(text: str, plant: Plant) -> str:

@@ -8,9 +8,6 @@ from ..base.settings import Table, setting
 BUDGETS = (0, 60_000, 10_000, 100)
 """The most triangles of each level but the full plant."""
 
-USD_FORMATS = (".usdz", ".usdc", ".usda", ".usd")
-FORMATS = (".glb", ".gltf", *USD_FORMATS, ".fbx", ".obj")
-
 
 @dataclass(frozen=True)
 class Export(Table):
@@ -37,6 +34,11 @@ class Export(Table):
     def levels(self) -> tuple[int, ...]:
         """`game` is all but the full plant."""
         return (0, 1, 2, 3) if self.lod == "all" else (1, 2, 3) if self.lod == "game" else (int(self.lod),)
+
+    @property
+    def is_baked(self) -> bool:
+        """Whether a Blender scene, too, is to show the plant as game engines get it."""
+        return self.lod != "0" or self.bones > 0
 
     @property
     def has_instances(self) -> bool:

@@ -1,7 +1,10 @@
 """What the worker processes of batches and of the compiler share."""
 
 import os
+import threading
 from typing import TextIO
+
+_dedicated = threading.Event()
 
 
 def lines_of_input() -> TextIO:
@@ -13,3 +16,13 @@ def lines_of_input() -> TextIO:
     lines = os.fdopen(os.dup(0), encoding="utf-8")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     return lines
+
+
+def dedicate() -> None:
+    """Say that nothing but Phytomer runs in this process, so that an output may empty Blender's open file."""
+    _dedicated.set()
+
+
+def is_dedicated() -> bool:
+    """Whether `dedicate` was called."""
+    return _dedicated.is_set()

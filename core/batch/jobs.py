@@ -13,6 +13,8 @@ from ..automaton.species_file import load_species
 from ..base.errors import PhytomerError, TooBigError
 from ..base.presets import preset_name
 from ..base.settings import to_mapping
+from ..io.format import Subject
+from ..io.registry import readers
 from .settings import Batch
 
 MOST_JOBS = 100_000
@@ -40,17 +42,15 @@ class Job(NamedTuple):
 
 
 def _clouds(batch: Batch) -> list[Path]:
-    from ..readers.clouds.cloud_file import EXTENSIONS
-
-    folder = Path(batch.scans)
+    folder, extensions = Path(batch.scans), readers(Subject.CLOUD)
     if folder.resolve() == Path(batch.folder).resolve():
         raise PhytomerError(f"{folder}: the outputs would lie among the scans; set another 'folder'")
     try:
         files = sorted(each for each in folder.iterdir() if each.is_file() and not each.name.startswith("."))
     except OSError as error:
         raise PhytomerError(f"{folder}: cannot list it ({error.strerror}); set 'scans' to a folder") from None
-    if not (clouds := [each for each in files if each.suffix.lower() in EXTENSIONS]):
-        raise PhytomerError(f"{folder}: it has no point clouds; their names end in {', '.join(EXTENSIONS)}")
+    if not (clouds := [each for each in files if each.suffix.lower() in extensions]):
+        raise PhytomerError(f"{folder}: it has no point clouds; their names end in {', '.join(extensions)}")
     return clouds
 
 

@@ -9,8 +9,10 @@ from ..base.picture import Picture
 from ..base.settings import Table, setting
 from ..base.settings_file import beside, load_settings
 from ..motion.options import Timelapse, Wind
+from ..mtg.options import Dialect
 from ..plant.look import MOST_CYCLES
 from ..scan.options import Finish, Reading
+from ..voxel.options import GridOptions
 
 FORMAT = 1
 
@@ -32,8 +34,17 @@ class _Plants(Table):
 
 
 @dataclass(frozen=True)
-class Batch(Picture, LibraryOptions, Timelapse, Wind, Export, _Plants):
-    """Plants to make, and the settings of all their outputs."""
+class Batch(Dialect, GridOptions, Picture, LibraryOptions, Timelapse, Wind, Export, _Plants):
+    """The plants that `batch` is to make, and the settings of all their outputs. It has the keys of a batch file.
+
+    Each species is grown at each age, seed and season, and each cloud in `scans` is reconstructed.
+
+    Examples
+    --------
+    >>> plan = phytomer.Batch(species=["oak", "birch"], ages=[10, 20], formats=["glb"], lod="game")
+    >>> plan.seeds
+    (1,)
+    """
 
 
 @dataclass(frozen=True)

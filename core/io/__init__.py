@@ -1,1 +1,1 @@
-"""Loading and saving, through one registry of formats."""
+"""Reading and writing files, through one registry of formats."""

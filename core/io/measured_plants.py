@@ -9,10 +9,11 @@ from ..base.text_files import head_of
 from ..base.units import METRES
 from ..mtg.options import Units
 from ..plant.graph import Plant
-from ..readers.clouds.cloud_file import EXTENSIONS
 from ..scan.options import Reading
-from .cylinder_models import may_be_wood
-from .load import READERS, loading
+from .codecs.cylinder_models import may_be_wood
+from .format import Subject
+from .load import loading
+from .registry import readers
 
 PlantLike = Plant | str | os.PathLike[str]
 
@@ -24,7 +25,7 @@ def reading_plant(source: PlantLike, units: Units) -> Work[Plant]:
     if not isinstance(source, str | os.PathLike):
         raise PhytomerError(f"a plant is a Plant or a path, not {brief(source)}")
     kind = (path := Path(source)).suffix.lower()
-    if kind in EXTENSIONS and not (kind in READERS and may_be_wood(head_of(path))):
+    if kind in readers(Subject.CLOUD) and not (kind in readers(Subject.PLANT) and may_be_wood(head_of(path))):
         from ..scan.reconstruction import scanning
 
         return (yield from scanning(path, Reading(units=units.units if units.units in METRES else "auto"))).plant

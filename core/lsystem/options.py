@@ -11,7 +11,7 @@ from .limits import MOST_STEPS
 
 
 @dataclass(frozen=True)
-class Options(Table):
+class LsystemOptions(Table):
     """What may differ from one run of a model to the next, other than its constants."""
 
     steps: int | None = setting(None, "Derivation steps; left out, the model's own number", 0, MOST_STEPS)

@@ -23,7 +23,7 @@ from .derivation.module_graph import Graph, NotWorthFoldingError
 from .derivation.rewriter import Rewriter
 from .derivation.steps import deriving, folding
 from .derivation.strings import String, text_of
-from .options import Options, checked_constants
+from .options import LsystemOptions, checked_constants
 from .parser.model import Source, as_file, check_constants, load_model
 from .parser.sources import File, warn
 from .symbols import beginnings_of
@@ -42,7 +42,7 @@ class Job:
     model: Source
     view: Source | None = None
     colours: PathLike | None = None
-    options: Options = field(default_factory=Options)
+    options: LsystemOptions = field(default_factory=LsystemOptions)
     constants: Mapping[str, float] = field(default_factory=dict)
     objects: Mapping[str, Polygons | PathLike] = field(default_factory=dict)
     is_lenient: bool = False
@@ -199,7 +199,7 @@ def lsystem(
     `model` is a preset's name, a path, or the text itself if that has a line break; so is `view`. `constants` replace
     numbers that the model defines, and `objects` are meshes or mesh files to draw for symbols.
     """
-    job = Job(model, view, colours, Options(steps, seed, scale, widths, share), constants or {}, objects or {})
+    job = Job(model, view, colours, LsystemOptions(steps, seed, scale, widths, share), constants or {}, objects or {})
     return finish(running(job), progress)
 
 
@@ -213,4 +213,4 @@ def derive(
     progress: Progress | None = None,
 ) -> Derivation:
     """The strings of a model, without a plant."""
-    return finish(Run(Job(model, view, None, Options(steps, seed), constants or {})).derivation(), progress)
+    return finish(Run(Job(model, view, None, LsystemOptions(steps, seed), constants or {})).derivation(), progress)

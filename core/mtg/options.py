@@ -23,11 +23,17 @@ class Units(Table):
 
 @dataclass(frozen=True)
 class Coding(Table):
-    """How a plant is divided and written."""
+    """How a plant is divided."""
 
     scale: str = setting(
         "internode", "Scale at which to draw or list it: axis, growth-unit, internode, or an MTG's number"
     )
+
+
+@dataclass(frozen=True)
+class Dialect(Table):
+    """How an MTG is written."""
+
     dialect: str = setting(
         "auto", "Dialect of a written MTG; auto is the input's, or OpenAlea's", choices=("auto", "openalea", "julia")
     )

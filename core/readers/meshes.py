@@ -1,4 +1,4 @@
-"""Polygon meshes as OBJ files, and from OBJ and STL files."""
+"""Reading polygon meshes from OBJ and STL files."""
 
 import dataclasses
 import os
@@ -8,11 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..base.arrays import Array, arange, offsets_of
-from ..base.atomic_files import staged
 from ..base.errors import PhytomerError, brief
 from ..base.text_files import decoded, extension_of, read_bytes
 from ..geometry.polygons import Polygons
-from ..io.formats.ply import write_ply
 
 MOST_BYTES = 512 << 20
 
@@ -74,23 +72,3 @@ def load_mesh(path: str | os.PathLike[str]) -> Polygons:
     if not len(mesh.corners) or not np.isfinite(mesh.points).all():
         raise PhytomerError(f"{path}: it has no faces, or a point that is not a number; export the mesh again")
     return mesh
-
-
-def save_mesh(mesh: Polygons, path: str | os.PathLike[str]) -> None:
-    """Write an OBJ or PLY file with Z up. Colours go on the vertices, which Blender reads."""
-    path = Path(path)
-    write = MESH_WRITERS[extension_of(path, MESH_WRITERS, "write a mesh as")]
-    with staged([path]) as (draft,):
-        write(mesh, draft)
-
-
-def write_obj(mesh: Polygons, path: Path) -> None:
-    """In place."""
-    words = [f"{point + 1}/{corner}" for corner, point in enumerate(mesh.corners.tolist(), 1)]
-    with path.open("w", encoding="ascii") as file:
-        np.savetxt(file, np.hstack([mesh.points, mesh.point_colours() / 255]), "v %.12g %.12g %.12g %.3f %.3f %.3f")
-        np.savetxt(file, mesh.uv, "vt %.7g %.7g")
-        file.writelines(f"f {' '.join(words[a:b])}\n" for a, b in zip(mesh.offsets[:-1], mesh.offsets[1:], strict=True))
-
-
-MESH_WRITERS = {".obj": write_obj, ".ply": write_ply}

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array
 from ..base.errors import PhytomerError, PhytomerWarning
 from ..base.progress import Progress, Stage, Work, finish
+from ..geometry.far_origin import is_far
 from ..plant.graph import Plant, flat_plant
 from ..readers.clouds.cloud_file import checked_points, reading
 from .distances import nearest_bark
@@ -27,7 +28,6 @@ from .tree_fit import Fitted, fitting
 STRAY, GROUND, WOOD, FOLIAGE = range(4)
 
 _SMALLEST, _TALLEST = 0.01, 130.0
-_FAR = 1000.0
 
 CloudLike = str | os.PathLike[str] | ArrayLike
 
@@ -88,7 +88,7 @@ def _one_tree(cloud: Prepared, fitted: Fitted, root: int, rows: Array, method: s
 def _in_own_frame(plant: Plant, origin: Array, is_in_plot: bool) -> Plant:
     """A tree of a plot, or one that is far from zero, stands at an origin of its own."""
     wood = plant.internodes
-    own = origin + wood.start[0] if is_in_plot or np.abs(origin).max() > _FAR else np.zeros(3)
+    own = origin + wood.start[0] if is_in_plot or is_far(origin) else np.zeros(3)
     moved = wood._replace(start=wood.start + (origin - own), end=wood.end + (origin - own))
     return dataclasses.replace(plant, internodes=moved, origin=tuple(own.tolist()))
 

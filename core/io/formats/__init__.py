@@ -1,1 +1,1 @@
-"""The formats that need no Blender, a file to each."""
+"""A file to each format. All are imported when the add-on is enabled, so they import large modules inside functions."""

@@ -20,8 +20,9 @@ from ...plant.graph import Plant
 from ...plant.look import Look
 from ...plant.shapes import Paint, Shapes
 from ...plant.validate import TABLES, check_plant
+from ..format import Format, Options, Output, Reader, Subject, Writer
 
-FORMAT = 1
+VERSION = 1
 MOST_BYTES = 8 << 30
 
 
@@ -38,9 +39,9 @@ def _header(plant: Plant, prefix: str, arrays: dict[str, Any]) -> dict[str, Any]
     return {"name": plant.name, "look": dataclasses.asdict(plant.look), "recipe": dict(plant.recipe), **place}
 
 
-def write_npz(plant: Plant, path: Path) -> None:
+def _write(plant: Plant, output: Output) -> None:
     """Store the graph as it is, without expanding it."""
-    arrays: dict[str, Any] = {"format": FORMAT}
+    arrays: dict[str, Any] = {"format": VERSION}
 
     def set_aside(mesh: Array) -> dict[str, str]:
         name = f"meshes.{len(arrays)}"
@@ -48,14 +49,13 @@ def write_npz(plant: Plant, path: Path) -> None:
         return {"array": name}
 
     arrays["header"] = json.dumps(_header(plant, "", arrays), default=set_aside)
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(output.draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
 
-def read_npz(path: Path) -> Plant:
-    """A plant that `write_npz` stored."""
+def _read(path: Path, _options: Options) -> Plant:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
@@ -86,8 +86,8 @@ def _table(table: type[Columns], name: str, arrays: Mapping[str, Array]) -> Colu
 def _contents(arrays: Mapping[str, Array]) -> Plant:
     if "format" not in arrays or "header" not in arrays:
         raise PhytomerError("this archive holds no Phytomer plant; write one with -o plant.npz")
-    if (version := int(arrays["format"])) != FORMAT:
-        raise PhytomerError(f"its format is {version}, but this Phytomer reads {FORMAT}; upgrade Phytomer")
+    if (version := int(arrays["format"])) != VERSION:
+        raise PhytomerError(f"its format is {version}, but this Phytomer reads {VERSION}; upgrade Phytomer")
     header = json.loads(
         str(arrays["header"]),
         object_hook=lambda each: arrays[each["array"]] if isinstance(each.get("array"), str) else each,
@@ -124,3 +124,11 @@ def _plant(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> 
     )
     check_plant(plant)
     return plant
+
+
+FORMAT = Format(
+    "Phytomer archive",
+    (".npz",),
+    [Writer(Subject.PLANT, _write, "the whole plant, and what made it")],
+    [Reader(Subject.PLANT, _read, "a plant that Phytomer saved")],
+)

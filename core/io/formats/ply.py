@@ -1,18 +1,14 @@
 """Writing a mesh as binary PLY, with a colour on each vertex."""
 
-from pathlib import Path
-
 import numpy as np
 
+from ...geometry.far_origin import is_far
 from ...geometry.polygons import Polygons
-
-_FAR = 1e4
-"""Past so many metres from zero, coordinates need double precision."""
+from ..format import Format, Output, Subject, Writer
 
 
-def write_ply(mesh: Polygons, path: Path) -> None:
-    """Z is up."""
-    real, sizes = "double" if np.abs(mesh.points).max(initial=0) > _FAR else "float", np.diff(mesh.offsets)
+def _write(mesh: Polygons, output: Output) -> None:
+    real, sizes = "double" if is_far(mesh.points) else "float", np.diff(mesh.offsets)
     if sizes.max(initial=0) > 255:
         mesh = mesh.triangulated()
         sizes = np.diff(mesh.offsets)
@@ -30,6 +26,9 @@ def write_ply(mesh: Polygons, path: Path) -> None:
         *(f"property uchar {each}" for each in ("red", "green", "blue")),
     ]
     header += [f"element face {len(sizes)}", "property list uchar int vertex_indices", "end_header\n"]
-    with path.open("wb") as file:
+    with output.draft.open("wb") as file:
         for part in ("\n".join(header).encode(), vertices.data, faces.data):
             file.write(part)
+
+
+FORMAT = Format("PLY", (".ply",), [Writer(Subject.MESH, _write, "binary, Z up, with a colour on each vertex")])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from plants import assert_same_rows, internode_rows
 
 import phytomer
-from phytomer.core.base.delimited_text import write_table
+from phytomer.core.base.csv_writer import Rounded, write_columns
 
 CLEAN = """id,parent,x0,y0,z0,x1,y1,z1,r0,r1,order
 0,-1,0,0,0,0,0,1.5,0.2,0.1,0
@@ -36,7 +36,7 @@ def test_a_table_comes_back_as_it_went_in(tmp_path):
 @given(st.lists(st.floats(-1e7, 1e7), min_size=1, max_size=20), st.integers(0, 9))
 def test_numbers_are_written_as_python_reads_them(tmp_path_factory, values, decimals):
     path = tmp_path_factory.getbasetemp() / "numbers.csv"
-    write_table(path, {"a": (np.array(values), decimals), "b": (np.arange(len(values)), 0)})
+    write_columns(Rounded({"a": np.array(values, float), "b": np.arange(len(values))}, decimals), path)
     rows = list(csv.DictReader(path.read_text().splitlines()))
     np.testing.assert_allclose([float(row["a"]) for row in rows], values, rtol=1e-15, atol=0.5 * 10.0**-decimals)
     assert [row["b"] for row in rows] == [str(number) for number in range(len(values))]

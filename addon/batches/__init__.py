@@ -1,1 +1,0 @@
-"""Running batches: in this process, in others, or on a cluster."""

@@ -1,0 +1,56 @@
+"""What the commands that make a plant share: its figures, and its outputs."""
+
+import dataclasses
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..core.asset.options import LibraryOptions
+from ..core.base.progress import one_stage
+from ..core.io.format import Subject
+from ..core.io.save import Outputs
+from ..core.plant.graph import Plant
+from ..core.plant.stand_ins import ORGANS, with_stand_in
+from ..core.readers.meshes import load_mesh
+from .console import Result, Stopwatch
+from .flags import add_files, add_outputs, formats_help, options_of
+
+
+def add_plant_outputs(parser: ArgumentParser) -> None:
+    """The flags that `PlantOutputs` reads."""
+    add_outputs(parser, Subject.PLANT)
+    add_files(parser, "--cycles", text=formats_help(Subject.CYCLES))
+    for organ in ORGANS:
+        parser.add_argument(f"--{organ}", metavar="MESH", type=Path, help=f"Draw this OBJ or STL file for each {organ}")
+
+
+def figures_of(plant: Plant) -> Result:
+    """Those that every command prints of a plant."""
+    from ..core.plant.summary import summarize
+
+    figures = {"name": plant.name} | {key: plant.recipe[key] for key in ("age", "seed") if key in plant.recipe}
+    figures |= dataclasses.asdict(summarize(plant))
+    figures |= plant.recipe.get("scan", {}) | plant.recipe.get("mtg", {}).get("figures", {})
+    if "alive" in plant.cycles:
+        figures["alive"] = bool(plant.cycles["alive"][-1])
+    return figures | ({"neighbours": [figures_of(each) for each in plant.neighbours]} if plant.neighbours else {})
+
+
+class PlantOutputs:
+    """The files of a plant, and any `others` of the command's own. Making it checks them, before the work."""
+
+    def __init__(self, arguments: Namespace, *others: tuple[Subject, Sequence[Path]]) -> None:
+        groups = (Subject.PLANT, arguments.output), (Subject.CYCLES, arguments.cycles), *others
+        self._outputs = Outputs(options_of(Subject.PLANT, arguments), *groups)
+        self._stand_ins = {organ: load_mesh(path) for organ in ORGANS if (path := getattr(arguments, organ))}
+        self.paths = self._outputs.paths
+
+    def write(self, plant: Plant, watch: Stopwatch, more: Result | None = None, others: Sequence[Any] = ()) -> Result:
+        """Write the plant and a value for each of the others. Returns its figures, with `more` after them."""
+        for organ, mesh in self._stand_ins.items():
+            plant = with_stand_in(plant, organ, mesh)
+        figures = watch.run("measure", one_stage("Measuring", lambda: figures_of(plant))) | (more or {})
+        if self.paths or self._outputs.options[LibraryOptions].library:
+            figures |= watch.run("write", self._outputs.saving(plant, plant, *others)).figures
+        return figures | watch.ending(self.paths)

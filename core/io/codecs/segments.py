@@ -1,0 +1,117 @@
+"""The segment table: a `.csv` with one row for each internode, in the plant's own coordinates."""
+
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+
+from ...base.arrays import Array, arange
+from ...base.csv_writer import Rounded, write_columns
+from ...base.delimited_text import MOST_BYTES, NumberTable, parse_table
+from ...base.text_files import read_text
+from ...geometry.far_origin import local_zero
+from ...plant.columns import Internodes
+from ...plant.expansion import expand
+from ...plant.graph import Plant, flat_plant
+from .cylinder_models import is_simple_forest, simple_forest_table, tree_qsm_table
+
+COLUMNS = ("id", "parent", "x0", "y0", "z0", "x1", "y1", "z1", "r0", "r1", "order")
+MORE_COLUMNS = ("succeeds", "physiological_age", "birth_cycle")
+
+SURVEY = ("measured", "distance", "points")
+
+_DECIMALS = 9
+_LARGEST_COUNT = 2**31 - 1
+
+
+def write_segments(plant: Plant, path: Path) -> None:
+    """Expand a plant and write its wood, and that of its neighbours with a last column that tells them apart."""
+    parts: list[list[Array]] = []
+    survey = SURVEY * all(each.survey for each in (plant, *plant.neighbours))
+    for number, each in enumerate((plant, *plant.neighbours), 1):
+        wood, first = expand(each).internodes, sum(len(part[0]) for part in parts)
+        ids = first + arange(len(wood.parent)), np.where(wood.parent < 0, -1, wood.parent + first)
+        reals = (*each.in_site(wood.start).T, *each.in_site(wood.end).T, wood.start_radius, wood.end_radius)
+        labels = (
+            wood.order,
+            wood.succeeds,
+            wood.physiological_age,
+            wood.birth_cycle,
+            # A scan's own wood comes first, and then any shoots that were put on it.
+            *(np.pad(each.survey[name], (0, len(wood.parent) - len(each.survey[name]))) for name in survey),
+            np.full(len(wood.parent), number, np.int64),
+        )
+        parts.append([*ids, *reals, *labels])
+    names = COLUMNS + MORE_COLUMNS + survey + ("plant",) * bool(plant.neighbours)
+    columns = zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=False)
+    write_columns(Rounded(dict(columns), _DECIMALS), path)
+
+
+def _parents(table: NumberTable) -> Array:
+    """The row of each row's parent."""
+    ids, parents = table.columns["id"], table.columns["parent"]
+    table.require(ids != -1, "id", "that stands for no parent, so use another")
+    ranked = np.argsort(ids, kind="stable")
+    is_first = np.ones(len(ids), np.bool_)
+    is_first[ranked[1:]] = np.diff(ids[ranked]) != 0
+    table.require(is_first, "id", "an earlier row has that id, and each needs its own")
+    rows = ranked[np.minimum(np.searchsorted(ids[ranked], parents), len(ids) - 1)]
+    table.require((ids[rows] == parents) | (parents == -1), "parent", "no row has that id; a root's parent is -1")
+    return np.where(parents == -1, -1, rows)
+
+
+def _parents_first(table: NumberTable, parent: Array) -> Array:
+    """An order of the rows in which parents come before children: the file's own, if it will do."""
+    if np.all(parent < arange(len(parent))):
+        return arange(len(parent))
+    depth, ancestor = np.append(parent >= 0, 0).astype(np.int64), np.append(parent, -1)
+    for _ in range(len(parent).bit_length()):
+        depth, ancestor = depth + depth[ancestor], ancestor[ancestor]
+    table.require(ancestor[:-1] == -1, "parent", "its parents go round in a loop and never reach a root")
+    return np.argsort(depth[:-1], kind="stable")
+
+
+def read_segments(path: Path) -> Plant:
+    """A plant of one substructure, from a segment table or a cylinder model. Ages that it does not give are 0."""
+    text = read_text(path, MOST_BYTES)
+    if path.suffix.lower() == ".txt":
+        return _plant_of(tree_qsm_table(path, text))
+    is_theirs = is_simple_forest(text)
+    return _plant_of(
+        simple_forest_table(path, text) if is_theirs else parse_table(path, text, COLUMNS, MORE_COLUMNS + SURVEY)
+    )
+
+
+def _orders(parent: Array, succeeds: Array) -> Array:
+    order, ancestor = np.append(~succeeds & (parent >= 0), 0).astype(np.int64), np.append(parent, -1)
+    for _ in range(len(parent).bit_length()):
+        order, ancestor = order + order[ancestor], ancestor[ancestor]
+    return np.asarray(order[:-1])
+
+
+def _plant_of(table: NumberTable) -> Plant:
+    for name in ("r0", "r1"):
+        table.require(table.columns[name] >= 0, name, "a radius cannot be negative")
+    for name in ("order", *MORE_COLUMNS):
+        if (column := table.columns.get(name)) is not None:
+            is_count = (column >= 0) & (column <= _LARGEST_COUNT) & (column == np.rint(column))
+            table.require(is_count, name, "it must be a whole number, 0 or more")
+    parent = _parents(table)
+    rows = _parents_first(table, parent)
+    columns = {name: column[rows] for name, column in table.columns.items()}
+    parent = np.append(np.argsort(rows), -1)[parent[rows]]
+    start, end = (np.column_stack([columns[f"{axis}{side}"] for axis in "xyz"]) for side in "01")
+    origin = local_zero(start[0]) if len(start) else np.zeros(3)
+    succeeds = (columns["succeeds"] > 0 if "succeeds" in columns else columns["order"] == columns["order"][parent]) & (
+        parent >= 0
+    )
+    ages = [columns.get(name, np.zeros(len(rows))) for name in MORE_COLUMNS[1:]]
+    labels = (columns["order"] if "order" in columns else _orders(parent, succeeds), *ages, np.zeros(len(rows)))
+    wood = Internodes(parent, succeeds, start - origin, end - origin, columns["r0"], columns["r1"], *labels)
+    plant = flat_plant(wood, age=int(ages[1].max(initial=0)))
+    survey = {
+        name: columns[name] > 0 if name == "measured" else columns[name]
+        for name in SURVEY
+        if set(SURVEY) <= set(columns)
+    }
+    return dataclasses.replace(plant, name=table.path.stem, origin=tuple(origin.tolist()), survey=survey)

@@ -1,0 +1,125 @@
+"""How one subject is written by the formats of another. So a format for meshes also takes plants, stands and voxels."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..asset.options import Export
+from ..base.errors import PhytomerError
+from ..base.progress import Work, one_stage
+from ..base.settings import Table
+from ..geometry.polygons import Polygons, group
+from ..motion.options import Timelapse, Wind
+from ..plant.graph import Plant
+from ..voxel.options import GridOptions, Level
+from .format import Options, Output, Subject
+
+if TYPE_CHECKING:
+    from ..asset.model import Asset
+    from ..forest.stand import Trees
+    from ..tissue.complexes import Tissue
+    from ..voxel.voxels import Voxels
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """`make(value, output)` turns the `source` into the `target`. The other fields are as in `Writer`."""
+
+    source: Subject
+    target: Subject
+    make: Callable[[Any, Output], Work[Any]]
+    holds: str
+    options: tuple[type[Table], ...] = ()
+    check: Callable[[Path, Options], None] | None = None
+
+    def converting(self, value: Any, output: Output) -> Work[Any]:
+        """The target, which is made once for all the outputs of a save."""
+        if (key := (self, id(value))) not in output.save.cache:
+            output.save.cache[key] = yield from self.make(value, output)
+        return output.save.cache[key]
+
+
+def _assets(plant: Plant, output: Output) -> "Work[list[Asset]]":
+    from ..asset.lod import build_assets
+
+    assets = yield from build_assets(plant, output.options[Export], output.options[Wind])
+    output.save.figures |= assets[0].figures
+    return assets
+
+
+def _refuse_growth(path: Path, options: Options) -> None:
+    if options[Timelapse].animate is not None:
+        raise PhytomerError(f"{path}: growth is animated in .blend and .mp4 files; leave 'animate' out")
+
+
+def _plant_mesh(plant: Plant, _output: Output) -> Work[Polygons]:
+    from ..mesh.flat import as_polygons
+
+    meshes = []
+    for each in (plant, *plant.neighbours):
+        meshes.append((yield from as_polygons(each)))
+    return group(meshes)
+
+
+def _plant_voxels(plant: Plant, output: Output) -> "Work[Voxels]":
+    from ..voxel.voxelize import scene_of, voxelizing
+
+    return voxelizing(scene_of(plant), output.options[GridOptions])
+
+
+def _stand_mesh(trees: "Trees", _output: Output) -> Work[Polygons]:
+    from ..forest.stand_mesh import ground_of, hulls_of
+
+    return one_stage("Meshing the hulls", lambda: group([ground_of(trees._terrain), hulls_of(trees)]))
+
+
+def _stand_table(trees: "Trees", _output: Output) -> Work[Any]:
+    return one_stage("Listing the trees", lambda: trees.table)
+
+
+def _stand_voxels(trees: "Trees", output: Output) -> "Work[Voxels]":
+    from ..voxel.voxelize import voxelizing
+
+    return voxelizing(trees._scene, output.options[GridOptions])
+
+
+def _tissue_mesh(steps: Sequence["Tissue"], _output: Output) -> Work[Polygons]:
+    from ..tissue.mesh import tissue_mesh
+
+    return one_stage("Meshing cells", lambda: tissue_mesh(steps[-1]))
+
+
+def _tissue_table(steps: Sequence["Tissue"], _output: Output) -> Work[Any]:
+    from ..tissue.mesh import cell_table
+
+    return one_stage("Listing the cells", lambda: cell_table(steps[-1]))
+
+
+def _isosurface(voxels: "Voxels", output: Output) -> Work[Polygons]:
+    from ..voxel.isosurface import extract_isosurface
+
+    return one_stage("Finding the surface", lambda: extract_isosurface(voxels, output.options[Level]))
+
+
+def _voxel_table(voxels: "Voxels", _output: Output) -> Work[Any]:
+    return one_stage("Listing the plants", voxels.plants)
+
+
+TO_ASSETS = Conversion(
+    Subject.PLANT, Subject.ASSETS, _assets, "its levels of detail, with textures", (Export, Wind), _refuse_growth
+)
+
+CONVERSIONS = (
+    TO_ASSETS,
+    Conversion(Subject.PLANT, Subject.MESH, _plant_mesh, "one mesh of wood and organs"),
+    Conversion(Subject.PLANT, Subject.VOXELS, _plant_voxels, "its voxels", (GridOptions,)),
+    Conversion(Subject.STAND, Subject.MESH, _stand_mesh, "the ground and the hulls of the crowns"),
+    Conversion(Subject.STAND, Subject.TABLE, _stand_table, "a row for each tree"),
+    Conversion(Subject.STAND, Subject.VOXELS, _stand_voxels, "the voxels of the whole trees", (GridOptions,)),
+    Conversion(Subject.TISSUE, Subject.MESH, _tissue_mesh, "the cells of the last step"),
+    Conversion(Subject.TISSUE, Subject.TABLE, _tissue_table, "a row for each cell of the last step"),
+    Conversion(Subject.VOXELS, Subject.MESH, _isosurface, "an isosurface", (Level,)),
+    Conversion(Subject.VOXELS, Subject.TABLE, _voxel_table, "a row for each plant"),
+)
+"""A writer of the subject itself comes before these, and an earlier one of these before a later one."""
