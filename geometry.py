@@ -8,14 +8,15 @@
 from typing import Any
 
 from .core.api.save import save_mesh
+from .core.base.errors import PhytomerError, brief
 from .core.crown.hulls import asymmetric_hull, extruded_hull, inside, skinned_hull
 from .core.geometry.convex_hull import convex_hull
 from .core.geometry.polygons import Polygons, group, polygons
 from .core.geometry.splines import Curve, Patch, bezier_curve, bezier_patch, nurbs_curve, nurbs_patch
 from .core.geometry.sweeps import circle, cylinder, elevation_grid, extrusion, frustum, paraboloid, revolution, sphere
-from .core.plant.leaf_shapes import leaf_of
 from .core.plant.look import Flower, Fruit, Leaf
-from .core.plant.organ_shapes import GOLDEN_ANGLE, flower_of, fruit_of
+from .core.plant.organ_kinds import ORGAN_KINDS
+from .core.plant.organ_shapes import GOLDEN_ANGLE
 from .core.plant.stand_ins import lying
 from .core.readers.meshes import load_mesh
 
@@ -52,11 +53,9 @@ __all__ = [
 
 def organ(table: Leaf | Fruit | Flower) -> Polygons:
     """The organ that a table of a species describes, at its size, along Y with its upper face toward Z."""
-    if isinstance(table, Leaf):
-        return lying(leaf_of(table).mesh).scaled(table.length).coloured(table.colour)
-    if isinstance(table, Fruit):
-        return lying(fruit_of(table)).scaled(table.length).coloured(table.colour)
-    return lying(flower_of(table)).scaled(table.size).coloured(table.colour)
+    for kind in (each for each in ORGAN_KINDS if isinstance(table, each.table)):
+        return lying(kind.mesh(table)).scaled(getattr(table, kind.size_key)).coloured(table.colour)
+    raise PhytomerError(f"an organ is made from a Leaf, a Fruit or a Flower, not {brief(table)}")
 
 
 def to_blender(mesh: Polygons, name: str = "Mesh") -> Any:

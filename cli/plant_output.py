@@ -11,7 +11,8 @@ from ..core.base.progress import one_stage
 from ..core.io.format import Subject
 from ..core.io.save import Outputs
 from ..core.plant.graph import Plant
-from ..core.plant.stand_ins import ORGANS, with_stand_in
+from ..core.plant.organ_kinds import ORGANS
+from ..core.plant.stand_ins import with_stand_in
 from ..core.readers.meshes import load_mesh
 from .console import Result, Stopwatch
 from .flags import add_files, add_outputs, formats_help, options_of
@@ -29,9 +30,11 @@ def figures_of(plant: Plant) -> Result:
     """Those that every command prints of a plant."""
     from ..core.plant.summary import summarize
 
-    figures = {"name": plant.name} | {key: plant.recipe[key] for key in ("age", "seed") if key in plant.recipe}
+    figures = {"name": plant.name} | {
+        key: value for key in ("age", "seed") if (value := getattr(plant.source, key)) is not None
+    }
     figures |= dataclasses.asdict(summarize(plant))
-    figures |= plant.recipe.get("scan", {}) | plant.recipe.get("mtg", {}).get("figures", {})
+    figures |= plant.source.figures
     if "alive" in plant.cycles:
         figures["alive"] = bool(plant.cycles["alive"][-1])
     return figures | ({"neighbours": [figures_of(each) for each in plant.neighbours]} if plant.neighbours else {})

@@ -6,15 +6,16 @@ import re
 from .automaton.engines import growing_alone
 from .automaton.request import Request, engine_for
 from .automaton.species import Species
-from .automaton.species_file import SpeciesLike, load_species, species_text
+from .automaton.species_file import SpeciesLike, load_species, parse_species, species_text
 from .base.errors import PhytomerError, brief
 from .base.progress import Progress, Work, finish
-from .base.settings import to_mapping
+from .base.settings import from_mapping, settings_of, to_mapping
 from .physiology.environment import Environment
 from .physiology.environment_file import EnvironmentLike, load_environment
 from .plant.graph import Plant
 from .plant.parts import substructure
 from .plant.seasons import in_season
+from .plant.source import Grown
 
 
 def grow(
@@ -46,14 +47,22 @@ def growing(species: Species, request: Request, environment: Environment | None 
         raise PhytomerError("the bud engine makes no substructures; use the substructure engine to show one alone")
     else:
         plant = yield from growing_alone(species, age, request.seed, request.engine)
-    recipe = _recipe(species, dataclasses.replace(request, age=age))
-    if environment is not None:
-        recipe |= {"engine": "bud", "environment": to_mapping(environment)}
+    recipe = _recipe(species, dataclasses.replace(request, age=age), environment)
     return dataclasses.replace(in_season(substructure(plant, *part) if part else plant, request.season), recipe=recipe)
 
 
-def _recipe(species: Species, request: Request) -> dict[str, object]:
-    return dataclasses.asdict(request) | {"species": species_text(species)}
+def _recipe(species: Species, request: Request, environment: Environment | None = None) -> dict[str, object]:
+    source = Grown(species=species_text(species), **dataclasses.asdict(request))
+    if environment is not None:
+        source = dataclasses.replace(source, engine="bud", environment=to_mapping(environment))
+    return source.as_recipe()
+
+
+def inputs_of(source: Grown, name: str) -> tuple[Species, Request, Environment | None]:
+    """The arguments with which `growing` makes a plant again. `name` is for messages."""
+    asked = {each.name: value for each in settings_of(Request) if (value := getattr(source, each.name)) is not None}
+    environment = None if source.environment is None else from_mapping(Environment, source.environment)
+    return parse_species(source.species, name), Request(**asked), environment
 
 
 def _growing_together(species: Species, request: Request, environment: Environment) -> Work[Plant]:

@@ -168,7 +168,7 @@ def _voxel_modes() -> Sheet:
     return [[_cast(voxels, mode, 320, channel="leaf_area" if mode == "average" else "diameter") for mode in modes]]
 
 
-def _saved(made: object, size: int, **settings: Any) -> Array:
+def _saved(made: Any, size: int, **settings: Any) -> Array:
     """The picture that `save` gives."""
     with tempfile.TemporaryDirectory() as folder:
         phytomer.save(made, path := Path(folder, "a.png"), pixels=size, samples=SAMPLES, **settings)

@@ -11,6 +11,7 @@ import bpy
 
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work, finish
+from ..sources import registry
 from ..state import kernels, stored
 from . import plant_objects
 
@@ -31,7 +32,7 @@ def is_quick(engine: str) -> bool:
 
 def _is_ready(target: bpy.types.Object) -> bool:
     is_light = is_quick(engine_of(target)) if stored.is_grown(target) else target.session_uid not in _slow_models
-    return is_light and kernels.are_ready(kernels.kinds_of(target))
+    return is_light and kernels.are_ready(registry.kinds_of_work(target))
 
 
 def timed(target: bpy.types.Object, work: Work[None]) -> Work[None]:
@@ -47,7 +48,7 @@ def timed(target: bpy.types.Object, work: Work[None]) -> Work[None]:
 
 def refresh(target: bpy.types.Object) -> None:
     """Regrow a plant if it is live and that will be quick, and otherwise mark it."""
-    if not (stored.is_grown(target) or stored.is_derived(target) or stored.is_scanned(target)):
+    if not registry.operator_of(target):
         return
     target.phytomer.is_stale = True
     if target.phytomer.live and target.mode == "OBJECT" and (bpy.app.background or _is_ready(target)):

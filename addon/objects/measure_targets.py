@@ -14,6 +14,7 @@ from ...core.base.progress import Work
 from ...core.geometry.polygons import Polygons, polygons
 from ...core.geometry.triangles import welded
 from ..scene.surroundings import triangles_of
+from ..sources import registry
 from ..state import stored
 from . import plant_objects
 
@@ -36,7 +37,7 @@ def subject_of(target: bpy.types.Object) -> "Work[tuple[Plant | Polygons, Array]
     bpy.context.view_layer.update()
     matrix, place = np.array(target.matrix_world), np.eye(4)
     place[:3, 3] = matrix[:3, 3]
-    if stored.has_plant(target) and np.allclose(
+    if registry.has_plant(target) and np.allclose(
         [*matrix[:3, 2], *np.linalg.norm(matrix[:3, :2], axis=0)], (0, 0, 1, 1, 1), atol=1e-5
     ):
         plant = yield from plant_objects.plant_of(target)

@@ -4,39 +4,28 @@ Only the last stage of each touches Blender's data, so work that is stopped earl
 """
 
 import dataclasses
-import json
 import math
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 
-from ...core.automaton.request import Request
-from ...core.automaton.species import Species
-from ...core.automaton.species_file import parse_species
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
 from ...core.base.settings import from_mapping
-from ...core.learn.options import Onward
 from ...core.motion.options import Wind
-from ...core.mtg.options import Coding, Units
 from ...core.physiology.environment import Environment
+from ...core.plant.source import Grown
 from ..scene import stand_ins, wind
 from ..scene.drafts import Draft, drafting
 from ..scene.plants import new_object, replace_data
-from ..sources import derived, environments, scanned
-from ..state import learned, stored
+from ..sources import environments, grown_on, imported, registry
+from ..sources.source import Changed, ObjectSource
+from ..state import stored
 
 if TYPE_CHECKING:
     from ...core.mesh.plant_mesh import PlantMesh
     from ...core.plant.graph import Plant
-
-READ_AS = "phytomer_read_as"
-
-_OUT_OF_SIGHT = 50.0  # metres from zero, past which an imported plant has its foot at its origin
-
-Settings = tuple[Species, Request]
 
 
 class Prepared(NamedTuple):
@@ -45,29 +34,6 @@ class Prepared(NamedTuple):
     plant: "Plant"
     meshed: "PlantMesh"
     summary: dict[str, Any]
-
-
-def growing(species: Species, request: Request, environment: Environment | None = None) -> "Work[Plant]":
-    """Grow a plant. The core is imported here, so that enabling the add-on need not wait for it."""
-    yield "Starting"
-    from ...core import grow
-
-    return (yield from grow.growing(species, request, environment))
-
-
-def loading(path: Path, given: Mapping[str, Any] | None = None) -> "Work[Plant]":
-    """Read a plant. `given` may have its units, and the scale at which to draw it."""
-    yield "Starting"
-    from ...core.io import load
-    from ...core.mtg.scales import at_scale
-    from ...core.plant.parts import about_its_foot
-
-    keys = dict(given or {})
-    scale = keys.pop("scale", Coding.scale)
-    plant = at_scale((yield from load.loading(path, Units(**keys))), scale)
-    if not (plant.internode_offsets[1] and math.hypot(*plant.internodes.start[0]) > _OUT_OF_SIGHT):
-        return plant
-    return dataclasses.replace(about_its_foot(plant), neighbours=tuple(map(about_its_foot, plant.neighbours)))
 
 
 def preparing(plant: "Plant") -> Work[list[Prepared]]:
@@ -92,14 +58,8 @@ def _new_plant(plant: "Plant", meshed: "PlantMesh", summary: dict[str, Any], dra
     with stored.quietly():
         for organ, source in sources.items():
             setattr(target.phytomer.stand_ins, organ, source)
-    if "species" in plant.recipe:
-        asked = {key: value for key, value in plant.recipe.items() if key not in ("species", "environment")}
-        stored.store(target, parse_species(str(plant.recipe["species"]), plant.name), from_mapping(Request, asked))
-    if "lsystem" in plant.recipe:
-        derived.store_model(target, plant.recipe["lsystem"], draft)
-    is_bare = plant.size == 1 and len(plant.internodes.parent) and not len(plant.organs.kind) and not plant.recipe
-    if plant.survey or is_bare or "finish" in plant.recipe:
-        scanned.store_skeleton(target, plant)
+    for store in (each.store for each in registry.SOURCES if each.store):
+        store(target, plant, draft)
     stored.store_summary(target, summary)
     return target
 
@@ -115,9 +75,9 @@ def new_plants(
         ]
         member.rotation_euler.z = math.radians(plant.turn)
         into.objects.link(member)
-    if with_site and "environment" in first.recipe:
+    if with_site and isinstance(source := first.source, Grown) and source.environment is not None:
         with stored.quietly():
-            environments.lay_out(from_mapping(Environment, first.recipe["environment"]), members, into, draft)
+            environments.lay_out(from_mapping(Environment, source.environment), members, into, draft)
     return members
 
 
@@ -162,53 +122,20 @@ def blowing(target: bpy.types.Object, meshed: "PlantMesh", asked: Wind, draft: D
     wind.set_wind(target, asked, draft)
 
 
-def settings_of(target: bpy.types.Object) -> Settings:
-    """The species and request that the panel has."""
-    return stored.species_of(target), stored.request_of(target)
-
-
-def _reading_again(target: bpy.types.Object) -> "Work[Plant]":
-    return loading(Path(target.phytomer.source), json.loads(target.get(READ_AS, "{}")))
+def _source_of(target: bpy.types.Object) -> ObjectSource:
+    if (source := registry.source_of(target)) is None:
+        raise PhytomerError(f"{target.name} keeps neither its settings nor its file; import it again")
+    return source
 
 
 def measured_of(target: bpy.types.Object) -> "Work[Plant]":
-    """A plant as it was scanned or read, however it is shown now."""
-    if stored.is_scanned(target):
-        return scanned.skeleton_of(target)
-    return dataclasses.replace((yield from _reading_again(target)), neighbours=())
+    """A scanned or imported plant as it was measured, however it is shown now. Any other, as it is shown."""
+    return (_source_of(target).measured or plant_of)(target)
 
 
-def _measured_again(target: bpy.types.Object) -> "Work[Plant]":
-    if facts := learned.facts_of(target, learned.ONWARD):
-        from ...core.learn.grow_on import growing_on
-
-        asked, plant = (
-            Onward(facts["years"], facts["seed"], target.phytomer.finish.season),
-            (yield from measured_of(target)),
-        )
-        return (yield from growing_on(plant, learned.species_in(target, learned.ONWARD), asked))
-    return (yield from scanned.finishing_again(target) if stored.is_scanned(target) else measured_of(target))
-
-
-def growing_again(target: bpy.types.Object, changed: Mapping[Any, Settings] | None = None) -> "Work[Plant]":
+def growing_again(target: bpy.types.Object, changed: Changed | None = None) -> "Work[Plant]":
     """The first of the plant's group, with the others as its neighbours, from their own or `changed` settings."""
-    if stored.is_derived(target):
-        yield "Starting"
-        return stand_ins.with_objects((yield from derived.running(derived.job_again(target))), target)
-    if stored.is_measured(target):
-        yield "Starting"
-        return stand_ins.with_objects((yield from _measured_again(target)), target)
-    members = environments.members_of(target)
-    settings = [(changed or {}).get(member) or settings_of(member) for member in members]
-    # A group is shown in one season.
-    season = settings[members.index(target)][1].season
-    environment = None
-    if target.phytomer.environment.enabled:
-        yield "Reading the scene"
-        environment = environments.environment_of(target, members, settings)
-    plant = yield from growing(settings[0][0], dataclasses.replace(settings[0][1], season=season), environment)
-    first, *others = map(stand_ins.with_objects, (plant, *plant.neighbours), members)
-    return dataclasses.replace(first, neighbours=tuple(others))
+    return _source_of(target).making(target, changed or {})
 
 
 def place_of(target: bpy.types.Object) -> int:
@@ -225,13 +152,11 @@ def plant_of(target: bpy.types.Object) -> "Work[Plant]":
 
 def whole_of(target: bpy.types.Object) -> "Work[Plant]":
     """The first plant of its group, with the others, in its own coordinates."""
-    if not stored.has_plant(target):
-        raise PhytomerError(f"{target.name} keeps neither its settings nor its file; import it again")
-    is_changed = stored.is_grown(target) or stored.is_scanned(target) or learned.facts_of(target, learned.ONWARD)
-    return (yield from growing_again(target) if is_changed or not target.phytomer.source else _reading_again(target))
+    is_as_read = _source_of(target).prefers_file and imported.has_file(target) and not grown_on.is_grown_on(target)
+    return imported.reading_again(target) if is_as_read else growing_again(target)
 
 
-def regrowing(target: bpy.types.Object, changed: Mapping[Any, Settings] | None = None) -> Work[None]:
+def regrowing(target: bpy.types.Object, changed: Changed | None = None) -> Work[None]:
     """Grow a plant and its group again. Plants whose settings are `changed` then keep those."""
     plant = yield from growing_again(target, changed)
     prepared = yield from preparing(plant)
@@ -246,7 +171,6 @@ def regrowing(target: bpy.types.Object, changed: Mapping[Any, Settings] | None =
             wind.put_swaying(member, wind_weights(each.meshed))
         if changed and member in changed:
             stored.store(member, *changed[member])
-        if "lsystem" in each.plant.recipe:
-            derived.store_sliders(member, each.plant.recipe["lsystem"])
-            member.phytomer.source = ""
+        if refresh := _source_of(member).refresh:
+            refresh(member, each.plant)
         stored.store_summary(member, each.summary)

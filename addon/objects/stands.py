@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 import bpy
 import numpy as np
 
-from ...core.automaton.request import Request
-from ...core.automaton.species_file import parse_species
 from ...core.base.arrays import Array
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
-from ...core.base.settings import from_mapping
+from ...core.plant.source import Grown
 from ..scene.drafts import Draft
+from ..sources import registry
 from ..state import stored
 from . import plant_objects
 
@@ -32,8 +31,8 @@ def is_stand(target: Any) -> bool:
 
 
 def _source_of(plant: "Plant", name: str, objects: Container[str]) -> dict[str, Any]:
-    if "species" in plant.recipe and "environment" not in plant.recipe:
-        return {"recipe": dict(plant.recipe)}
+    if isinstance(source := plant.source, Grown) and source.environment is None:
+        return {"recipe": source.as_recipe()}
     return {"object" if name in objects else "file": name}
 
 
@@ -94,14 +93,15 @@ def variants_of(target: bpy.types.Object) -> "Work[list[Plant]]":
     plants = []
     for source in _facts(target)["variants"]:
         if recipe := source.get("recipe"):
-            species = parse_species(recipe.pop("species"), target.name)
-            plants.append((yield from plant_objects.growing(species, from_mapping(Request, recipe))))
+            from ...core.grow import growing, inputs_of
+
+            plants.append((yield from growing(*inputs_of(Grown.from_recipe(recipe), target.name))))
         elif "file" in source:
             from ...core.forest.variants import plant_named
             from ...core.io.load import load
 
             plants.append(plant_named(source["file"], load))
-        elif stored.has_plant(original := bpy.data.objects.get(source["object"])):
+        elif registry.has_plant(original := bpy.data.objects.get(source["object"])):
             plants.append((yield from plant_objects.plant_of(original)))
         else:
             raise PhytomerError(

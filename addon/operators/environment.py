@@ -9,7 +9,7 @@ from ...core.base.progress import Work
 from ...core.plant.look import MOST_CYCLES
 from ..objects import plant_objects
 from ..scene.surroundings import show_as_guide
-from ..sources import environments
+from ..sources import environments, grown
 from ..state import stored
 from .grow import Regrowing
 from .modal import has_grown_plant
@@ -35,7 +35,7 @@ class PHYTOMER_OT_grow_more(Regrowing):
     def work(self, context: Any) -> Work[None]:
         target, older = context.object, {}
         for member in environments.members_of(target):
-            species, request = plant_objects.settings_of(member)
+            species, request = grown.settings_of(member)
             older[member] = species, dataclasses.replace(request, age=(request.age or species.age) + self.years)
         yield from plant_objects.regrowing(target, older)
 

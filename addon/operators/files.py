@@ -1,7 +1,6 @@
 """Operators that read and write species and plants."""
 
 import dataclasses
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +20,7 @@ from ...core.io.save import Outputs
 from ...core.motion.options import Wind
 from ...core.mtg.options import Coding, Units
 from ..objects import plant_objects
+from ..sources import grown, imported, registry
 from ..state import learned, stored
 from ..state.folders import own_species, path_of, species_named
 from .arguments import arguments_of, given_to, plant_options, readable, writable
@@ -92,7 +92,7 @@ class PHYTOMER_OT_open_species(Browsing):
     __annotations__ = browsing("*.toml")
 
     def work(self, _context: Any) -> Work[None]:
-        plant = yield from plant_objects.growing(species_named(self.filepath), Request())
+        plant = yield from grown.growing(species_named(self.filepath), Request())
         yield from plant_objects.adding(plant)
 
 
@@ -109,9 +109,9 @@ class PHYTOMER_OT_import_plant(Browsing):
         path, given = path_of(self.filepath), given_to(self, Units) | given_to(self, Coding)
         if given.get("dressing"):
             given["dressing"] = str(path_of(given["dressing"]).resolve())
-        plant = yield from plant_objects.loading(path, given)
+        plant = yield from imported.loading(path, given)
         target = yield from plant_objects.adding(plant)
-        target.phytomer.source, target[plant_objects.READ_AS] = str(path.resolve()), json.dumps(given)
+        imported.remember(target, path, given)
 
 
 class PHYTOMER_OT_export_plant(Browsing):
@@ -127,7 +127,7 @@ class PHYTOMER_OT_export_plant(Browsing):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a plant; for a growing one or a level of detail, the plant that it was made from")
-        return stored.has_plant(context.object)
+        return registry.has_plant(context.object)
 
     def suggested_name(self, context: Any) -> str:
         is_asset = self.properties.is_property_set("lod")
@@ -196,7 +196,7 @@ class PHYTOMER_OT_convert(Browsing):
 
     def work(self, _context: Any) -> Work[None]:
         output = _plant_output(self.output, self)
-        yield from output.saving((yield from plant_objects.loading(path_of(self.filepath))))
+        yield from output.saving((yield from imported.loading(path_of(self.filepath))))
 
 
 class PHYTOMER_OT_save_preset(Staged):

@@ -17,7 +17,7 @@ from ...core.physiology.environment_file import load_environment
 from ..objects import live_update, plant_objects
 from ..scene.instancer import modifier_of
 from ..scene.plants import make_real
-from ..sources import environments
+from ..sources import environments, grown
 from ..state import stored
 from ..state.folders import path_of, species_named, species_presets
 from ..state.properties import REQUEST
@@ -80,11 +80,11 @@ class PHYTOMER_OT_grow(Staged):
             Request(_age(self), self.seed, self.engine, self.season, self.substructure),
             self._site(context),
         )
-        plant = yield from plant_objects.growing(species_named(self.species), request, environment)
+        plant = yield from grown.growing(species_named(self.species), request, environment)
         target = yield from plant_objects.adding(plant, with_site=not self.use_scene)
         with stored.quietly():
             target.phytomer.environment.enabled = environment is not None
-        self.age = plant.recipe["age"]
+        self.age = plant.source.age
 
 
 class Regrowing(Staged):

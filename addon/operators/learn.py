@@ -11,6 +11,7 @@ from ...core.base.progress import Work
 from ...core.io.format import Subject
 from ...core.learn.options import Learning, Onward
 from ..objects import plant_objects
+from ..sources import grown, registry
 from ..state import learned, stored
 from ..state.folders import species_named
 from .arguments import arguments_of, given_to
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 def _plants_in(context: Any) -> list[bpy.types.Object]:
     """The active one first."""
-    return list(dict.fromkeys(filter(stored.has_plant, [context.object, *context.selected_objects])))
+    return list(dict.fromkeys(filter(registry.has_plant, [context.object, *context.selected_objects])))
 
 
 def lender_in(context: Any) -> Any:
@@ -75,17 +76,11 @@ class PHYTOMER_OT_learn(Staged):
                 self.report(
                     {"WARNING"}, f"{source.name} is scaled, and is learned at its own size; scale the sibling too"
                 )
-            plants.append(
-                (
-                    yield from (plant_objects.measured_of if stored.is_measured(source) else plant_objects.plant_of)(
-                        source
-                    )
-                )
-            )
+            plants.append((yield from plant_objects.measured_of(source)))
         made = yield from learning(plants, asked, like)
         yield from output.saving(made)
         place = _place_beside(sources, made.plants[0])
-        sibling = yield from plant_objects.adding((yield from plant_objects.growing(made.species, Request())), at=place)
+        sibling = yield from plant_objects.adding((yield from grown.growing(made.species, Request())), at=place)
         sibling.name = asked.name or f"{made.species.name} sibling"
         for target in (each for each in (*sources, sibling) if each.is_editable):
             learned.keep(target, learned.LEARNED, made.species, figures=dict(made.figures))
@@ -103,7 +98,7 @@ class PHYTOMER_OT_grow_on(Staged):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a scanned or imported plant, in Object Mode; a grown one has Grow More")
-        return bool(context.mode == "OBJECT" and stored.is_measured(context.object) and context.object.is_editable)
+        return bool(context.mode == "OBJECT" and registry.is_measured(context.object) and context.object.is_editable)
 
     def work(self, context: Any) -> Work[None]:
         target, asked = context.object, Onward(**given_to(self, Onward))

@@ -7,6 +7,7 @@ import bpy
 
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Stage, Work, finish, noting
+from ..sources import registry
 from ..state import kernels, stored
 
 _SLICE = 0.05  # seconds of work between redraws
@@ -23,7 +24,7 @@ def is_in_object_mode(operator: Any, context: Any) -> bool:
 def has_plant(operator: Any, context: Any) -> bool:
     """The poll of operators that work on any plant that can be made again."""
     operator.poll_message_set("Select a plant, in Object Mode")
-    return bool(context.mode == "OBJECT" and stored.has_plant(context.object))
+    return bool(context.mode == "OBJECT" and registry.has_plant(context.object))
 
 
 def has_grown_plant(operator: Any, context: Any) -> bool:
@@ -47,7 +48,7 @@ class Staged(bpy.types.Operator):
 
     def kinds_needed(self, context: Any) -> list[str]:
         """The kinds of work that must be compiled first, so that no stage freezes the window."""
-        return list(dict.fromkeys([*kernels.kinds_of(context.object), *self.kinds_of_work]))
+        return list(dict.fromkeys([*registry.kinds_of_work(context.object), *self.kinds_of_work]))
 
     def work(self, context: Any) -> Work[Any]:
         """The stages."""

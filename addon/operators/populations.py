@@ -10,11 +10,13 @@ import numpy as np
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
 from ...core.forest.stand_settings import Stand
+from ...core.geometry.far_origin import local_zero
 from ...core.io.format import Subject
 from ...core.io.load import load
 from ...core.tissue.settings import Culture
 from ..objects import measure_targets, plant_objects, stands, tissues, voxels
 from ..scene.drafts import drafting
+from ..sources import registry
 from ..state import stored
 from .arguments import arguments_of, given_to, writable
 from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output
@@ -34,7 +36,7 @@ def _stand_of(selected: Sequence[bpy.types.Object]) -> "Work[tuple[Stand, Given]
     """A grown plant gives its species and age, and any other itself."""
     from ...core.forest.stand_file import stand_of
 
-    if not (sources := list(filter(stored.has_plant, selected))):
+    if not (sources := list(filter(registry.has_plant, selected))):
         raise PhytomerError("no plant is selected; select those that are to fill the stand")
     given = {}
     for source in sources:

@@ -8,23 +8,18 @@ import bpy
 
 from ...core.base.colours import SHADES, channels, linear, shaded
 from ...core.plant.look import Look
+from ...core.plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS
 from ...core.plant.shapes import Paint
 from .drafts import Draft
 from .nodes import nodes_of
 from .shaders import bark_shader, flower_shader, fruit_shader, leaf_shader, petal_shader, plain_shader
 
-KINDS = ("bark", "leaf", "fruit", "flower")
-"""In the order of the material slots."""
-
 _APPLIED = "phytomer_look"
 _CONTROLS = {
     "bark": ("pattern", "colour", "mark_colour", "twig_colour", "twig_radius", "grain"),
-    "leaf": ("colour", "second_colour"),
-    "fruit": ("colour", "second_colour"),
-    "flower": ("colour", "second_colour", "centre_colour"),
+    **{kind.name: kind.colour_keys for kind in ORGAN_KINDS},
 }
-_SHADERS = {"leaf": leaf_shader, "fruit": fruit_shader, "flower": flower_shader, "plain": plain_shader}
-_SHADERS |= {"petal": petal_shader}
+_SHADERS = {"leaf": leaf_shader, "fruit": fruit_shader, "flower": flower_shader, "petal": petal_shader}
 
 
 def _linear(colour: str) -> tuple[float, ...]:
@@ -63,7 +58,7 @@ def _new(name: str, wanted: dict[str, Any], draft: Draft) -> bpy.types.Material:
     if wanted["kind"] == "bark":
         bark_shader(nodes_of(material), wanted["pattern"])
     else:
-        _SHADERS[wanted["kind"]](nodes_of(material))
+        _SHADERS.get(wanted["kind"], plain_shader)(nodes_of(material))
     _apply(material, wanted, {})
     return material
 
@@ -91,7 +86,7 @@ def _wanted(kind: str, look: Look) -> dict[str, Any]:
 def _paint_material(name: str, paint: Paint, look: Look, current: Any, draft: Draft) -> bpy.types.Material:
     if paint.kind == "material" and paint.name in bpy.data.materials:
         return bpy.data.materials[paint.name]
-    wanted = _wanted(paint.kind, look) if paint.kind in KINDS else {"kind": "plain", "colour": ""}
+    wanted = _wanted(paint.kind, look) if paint.kind in MATERIAL_KINDS else {"kind": "plain", "colour": ""}
     if paint.kind == "flower":
         wanted = _wanted("leaf", look) | {"kind": "petal"}
     wanted |= {key: shaded(paint.colour, factor) for key, factor in SHADES.items() if key in wanted}
@@ -102,10 +97,10 @@ def _paint_material(name: str, paint: Paint, look: Look, current: Any, draft: Dr
 
 def materials_for(name: str, look: Look, paints: Sequence[Paint], current: Sequence[Any], draft: Draft) -> list[Any]:
     """The materials of a plant whose slots now hold `current`: those of its look, of its paints, and any others."""
-    slots = [*current, *[None] * (len(KINDS) + len(paints) - len(current))]
-    for slot, kind in enumerate(KINDS):
+    slots = [*current, *[None] * (len(MATERIAL_KINDS) + len(paints) - len(current))]
+    for slot, kind in enumerate(MATERIAL_KINDS):
         slots[slot] = _material(name, _wanted(kind, look), slots[slot], draft)
-    for slot, paint in enumerate(paints, len(KINDS)):
+    for slot, paint in enumerate(paints, len(MATERIAL_KINDS)):
         slots[slot] = _paint_material(name, paint, look, slots[slot], draft)
     return slots
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ...core.base.errors import TooBigError
+from ...core.plant.organ_kinds import MATERIAL_KINDS
 from .drafts import Draft, drafting
 from .instancer import modifier_of, new_instancer, unused_parts
-from .materials import KINDS, materials_for, retire
+from .materials import materials_for, retire
 from .meshes import fill_surface
 from .modifiers import new_group
 from .wind import wind_modifier
@@ -31,7 +32,10 @@ def short_name(name: str) -> str:
 
 def _new_data(plant: "Plant", meshed: "PlantMesh", own: list[Any], slots: list[Any], draft: Draft) -> tuple[Any, Any]:
     name = short_name(plant.name)
-    materials, first_own = materials_for(name, plant.look, plant.paints, slots, draft), len(KINDS) + len(plant.paints)
+    materials, first_own = (
+        materials_for(name, plant.look, plant.paints, slots, draft),
+        len(MATERIAL_KINDS) + len(plant.paints),
+    )
     materials[first_own:] = own or materials[first_own:]
     mesh = draft.add(bpy.data.meshes.new(name))
     if plant.paints:
@@ -76,9 +80,13 @@ def _swap(target: bpy.types.Object, mesh: bpy.types.Mesh, group: Any) -> None:
 def _slots_for(target: bpy.types.Object, plant: "Plant") -> list[Any]:
     """The materials that an object has, with those of its paints in the order of another plant's."""
     slots, names = [slot.material for slot in target.material_slots], json.loads(target.data.get(_PAINTS, "[]"))
-    slots += [None] * (len(KINDS) - len(slots))
-    by_name = dict(zip(names, slots[len(KINDS) :], strict=False))
-    return [*slots[: len(KINDS)], *(by_name.get(each.name) for each in plant.paints), *slots[len(KINDS) + len(names) :]]
+    slots += [None] * (len(MATERIAL_KINDS) - len(slots))
+    by_name = dict(zip(names, slots[len(MATERIAL_KINDS) :], strict=False))
+    return [
+        *slots[: len(MATERIAL_KINDS)],
+        *(by_name.get(each.name) for each in plant.paints),
+        *slots[len(MATERIAL_KINDS) + len(names) :],
+    ]
 
 
 def replace_data(targets: Sequence[bpy.types.Object], shown: Sequence[tuple["Plant", "PlantMesh", list[Any]]]) -> None:

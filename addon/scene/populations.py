@@ -37,7 +37,7 @@ def new_stand(
         pieces.append(mesh._replace(material=mesh.material + np.int32(len(materials))))
         materials += materials_for(short_name(plant.name), plant.look, plant.paints, [], draft)
     matrices = shown.matrices.copy()
-    ages = np.array([0, *(each.recipe.get("age", 0) for each in shown.plants)], np.int64)
+    ages = np.array([0, *(each.source.age or 0 for each in shown.plants)], np.int64)
     matrices[:, :3, 3] -= zero
     data = draft.add(bpy.data.meshes.new(name))
     if ground:

@@ -7,7 +7,8 @@ import bpy
 
 from ...core.base.errors import PhytomerError
 from ...core.plant.graph import Plant
-from ...core.plant.stand_ins import ORGANS, with_stand_in
+from ...core.plant.organ_kinds import ORGANS
+from ...core.plant.stand_ins import with_stand_in
 from .drafts import Draft
 from .polygons import new_mesh_object, polygons_of
 

@@ -15,11 +15,14 @@ from ...core.base.settings import from_mapping
 from ...core.geometry.polygons import Polygons
 from ...core.lsystem.options import LsystemOptions
 from ...core.lsystem.parser.sources import File, Folder
+from ...core.plant.source import Derived
+from ..scene import stand_ins
 from ..scene.drafts import Draft
 from ..scene.polygons import new_mesh_object, polygons_of
 from ..state import stored
 from ..state.folders import path_of
 from ..state.property_groups import read_group, write_group
+from .source import Changed, ObjectSource
 
 if TYPE_CHECKING:
     from ...core.lsystem.run import Job
@@ -91,17 +94,17 @@ def job_again(target: bpy.types.Object) -> "Job":
     return dataclasses.replace(job, objects=objects, is_lenient=True)
 
 
-def store_sliders(target: bpy.types.Object, recipe: Mapping[str, Any]) -> None:
+def _store_sliders(target: bpy.types.Object, source: Derived) -> None:
     """Show the steps and constants of a run. The list stays if it can, since one of its sliders may be in use."""
     settings = target.phytomer.lsystem
     with stored.quietly():
-        settings.steps, settings.own_steps = recipe["options"].get("steps", recipe["length"]), recipe["length"]
-        if [each.name for each in settings.constants] != [name for name, _ in recipe["constants"]]:
+        settings.steps, settings.own_steps = source.options.get("steps", source.length), source.length
+        if [each.name for each in settings.constants] != [name for name, _ in source.constants]:
             settings.constants.clear()
-            for name, _ in recipe["constants"]:
+            for name, _ in source.constants:
                 settings.constants.add().name = name
-        for constant, (name, original) in zip(settings.constants, recipe["constants"], strict=True):
-            value = recipe["changed"].get(name, original)
+        for constant, (name, original) in zip(settings.constants, source.constants, strict=True):
+            value = source.changed.get(name, original)
             constant.is_whole = isinstance(original, int) and isinstance(value, int) and abs(original) < 2**24
             constant.original, constant.value, constant.whole = original, value, value if constant.is_whole else 0
 
@@ -124,17 +127,40 @@ def text_block(name: str, content: str, draft: Draft) -> bpy.types.Text:
     return text
 
 
-def store_model(target: bpy.types.Object, recipe: Mapping[str, Any], draft: Draft) -> None:
-    """Keep on a new object all that is needed to run its model again."""
+def _store(target: bpy.types.Object, plant: "Plant", draft: Draft) -> None:
+    if not isinstance(source := plant.source, Derived):
+        return
     settings = target.phytomer.lsystem
     with stored.quietly():
-        write_group(settings, from_mapping(LsystemOptions, recipe["options"]))
+        write_group(settings, from_mapping(LsystemOptions, source.options))
         settings.model, settings.view, settings.colours = (
-            recipe["paths"].get(key, "") for key in ("model", "view", "colours")
+            source.paths.get(key, "") for key in ("model", "view", "colours")
         )
-        texts = {key: text_block(name, content, draft) for key, (name, content) in recipe["texts"].items()}
+        texts = {key: text_block(name, content, draft) for key, (name, content) in source.texts.items()}
         settings.text, settings.view_text = texts.get("model"), texts.get("view")
-        for symbol, mesh in recipe["objects"]:
+        for symbol, mesh in source.objects:
             entry, plain = settings.objects.add(), mesh | {"colours": tuple(each[-7:] for each in mesh["colours"])}
             entry.symbol, entry.object = symbol, new_mesh_object(Polygons(**plain), f"{target.name} {symbol}", draft)
-    store_sliders(target, recipe)
+    _store_sliders(target, source)
+
+
+def _making(target: bpy.types.Object, _changed: Changed) -> "Work[Plant]":
+    yield "Starting"
+    return stand_ins.with_objects((yield from running(job_again(target))), target)
+
+
+def _refresh(target: bpy.types.Object, plant: "Plant") -> None:
+    if isinstance(source := plant.source, Derived):
+        _store_sliders(target, source)
+        target.phytomer.source = ""
+
+
+SOURCE = ObjectSource(
+    stored.is_derived,
+    _making,
+    lambda _target: ["growth", "lsystems"],
+    _store,
+    _refresh,
+    operator="rerun",
+    prefers_file=True,
+)

@@ -10,30 +10,38 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import PhytomerError
-from ...core.base.progress import Work
+from ...core.base.progress import Work, one_stage
 from ...core.base.settings import from_mapping
 from ...core.base.units import METRES
 from ...core.plant.columns import Internodes, type_of
 from ...core.plant.graph import Plant, flat_plant
+from ...core.plant.source import Scanned, Source
 from ...core.scan.options import Finish, Reading
+from ..scene import stand_ins
 from ..scene.clouds import MOST_SHOWN, new_cloud, points_of
-from ..scene.drafts import drafting
+from ..scene.drafts import Draft, drafting
 from ..state import stored
 from ..state.folders import species_named
 from ..state.property_groups import read_group, write_group
+from . import grown_on
+from .source import Changed, ObjectSource
 
 _CLOUD = "phytomer_cloud"
 
 
-def store_skeleton(target: bpy.types.Object, plant: Plant) -> None:
-    """Keep the wood of substructure 0, its survey and its report."""
+def _store(target: bpy.types.Object, plant: Plant, _draft: Draft) -> None:
+    """Keep the wood of substructure 0, its survey and its report. A bare tree from a table is kept as a scan is."""
+    source = plant.source
+    is_bare = plant.size == 1 and len(plant.internodes.parent) and not len(plant.organs.kind) and source == Source()
+    if not (plant.survey or is_bare or source.finish is not None):
+        return
     own = plant.internode_offsets[1]
     columns = plant.internodes._replace(paint=0 * plant.internodes.paint)._asdict() | dict(plant.survey)
     kept: dict[str, Any] = {name: column[:own].astype(np.float64).ravel() for name, column in columns.items()}
-    facts = {"name": plant.name, "origin": plant.origin, "report": plant.recipe.get("scan")}
+    facts = {"name": plant.name, "origin": plant.origin, "report": source.scan if isinstance(source, Scanned) else None}
     target[stored.SKELETON] = kept | {"facts": json.dumps(facts)}
     with stored.quietly():
-        write_group(target.phytomer.finish, from_mapping(Finish, plant.recipe.get("finish", {})))
+        write_group(target.phytomer.finish, from_mapping(Finish, source.finish or {}))
 
 
 def report_of(target: bpy.types.Object) -> dict[str, Any] | None:
@@ -49,9 +57,10 @@ def skeleton_of(target: bpy.types.Object) -> Plant:
     stored.check_format(target)
     kept = dict(target[stored.SKELETON].items())
     facts, columns = json.loads(kept.pop("facts")), {name: np.array(column) for name, column in kept.items()}
+    columns.setdefault("kind", 0 * columns["parent"])  # The first files of format 1 have none.
     wood = Internodes._make(columns.pop(name).reshape(-1, *type_of(name).shape) for name in Internodes._fields)
     survey = {name: column > 0 if name == "measured" else column for name, column in columns.items()}
-    recipe = {"scan": facts["report"]} if facts["report"] else {}
+    recipe = Scanned(scan=facts["report"]).as_recipe() if facts["report"] else {}
     plant = dataclasses.replace(
         flat_plant(wood), name=facts["name"], origin=tuple(facts["origin"]), survey=survey, recipe=recipe
     )
@@ -66,9 +75,22 @@ def finishing(plant: Plant, asked: Finish) -> Work[Plant]:
     return (yield from shoots.finishing(plant, asked, species_named(asked.shoots) if asked.shoots else None))
 
 
-def finishing_again(target: bpy.types.Object) -> Work[Plant]:
-    """A tree as its settings now have it."""
-    return (yield from finishing(skeleton_of(target), from_mapping(Finish, read_group(target.phytomer.finish, Finish))))
+def _measured(target: bpy.types.Object) -> Work[Plant]:
+    return one_stage("Starting", lambda: skeleton_of(target))
+
+
+def _making(target: bpy.types.Object, _changed: Changed) -> Work[Plant]:
+    bare = yield from _measured(target)
+    if grown_on.is_grown_on(target):
+        plant = yield from grown_on.growing_on(target, bare)
+    else:
+        plant = yield from finishing(bare, from_mapping(Finish, read_group(target.phytomer.finish, Finish)))
+    return stand_ins.with_objects(plant, target)
+
+
+SOURCE = ObjectSource(
+    stored.is_scanned, _making, lambda _target: ["growth", "scans"], _store, measured=_measured, operator="dress"
+)
 
 
 def importing(path: Path, units: str) -> Work[tuple[Array, Array, Array]]:

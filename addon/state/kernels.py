@@ -1,7 +1,7 @@
 """Having kernels compiled in the background from the moment that the add-on is enabled, and knowing which are ready."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 
@@ -9,7 +9,6 @@ from ...core.base.kernels import pool, readiness, store
 from ...core.base.kernels.catalogue import KINDS
 from ...core.base.kernels.target import this_machine
 from ...core.base.progress import Work
-from . import stored
 
 _LOOK_SECONDS = 0.5
 
@@ -27,16 +26,6 @@ _status = [Status({}, "")]
 def status() -> Status:
     """As it was when last looked at. It has no shares once everything is ready."""
     return _status[0]
-
-
-def kinds_of(target: Any) -> list[str]:
-    """The kinds of work that make an object's plant again."""
-    if stored.is_derived(target):
-        return ["growth", "lsystems"]
-    if stored.is_measured(target):
-        return ["growth", "scans", *["learning", "environments"] * (not stored.is_scanned(target))]
-    is_by_buds = stored.is_grown(target) and (target.phytomer.environment.enabled or target.phytomer.engine == "bud")
-    return ["growth", *["environments"] * is_by_buds]
 
 
 def are_ready(kinds: Sequence[str]) -> bool:

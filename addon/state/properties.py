@@ -15,7 +15,7 @@ from ...core.learn.options import Learning, Onward
 from ...core.lsystem.options import LsystemOptions
 from ...core.motion.options import Timelapse
 from ...core.physiology.environment import Conditions, Cut, Trim
-from ...core.plant.stand_ins import ORGANS
+from ...core.plant.organ_kinds import ORGANS
 from ...core.scan.options import Finish, Reading
 from ...core.voxel.options import GridOptions, Level
 from . import thumbnails

@@ -57,21 +57,6 @@ def is_scanned(target: Any) -> bool:
     return is_plant(target) and SKELETON in target
 
 
-def is_measured(target: Any) -> bool:
-    """Whether an object shows a plant that was scanned or read, and that no rules made."""
-    return has_plant(target) and not (is_grown(target) or is_derived(target))
-
-
-def has_plant(target: Any) -> bool:
-    """Whether the `Plant` that an object shows can be made again, from its settings or its file."""
-    return (
-        is_grown(target)
-        or is_derived(target)
-        or is_scanned(target)
-        or (is_plant(target) and bool(target.phytomer.source))
-    )
-
-
 def set_quietly(group: Any, values: dict[str, Any]) -> None:
     """Set some properties without setting off the live update."""
     with quietly():

@@ -5,7 +5,8 @@ from typing import Any
 from ...core.learn.options import Learning
 from ..operators.arguments import pass_on
 from ..operators.learn import lender_in
-from ..state import learned, stored
+from ..sources import registry
+from ..state import learned
 from .panels import Sidebar, draw_lines
 
 _SIZES = {"height_m": "Height", "dbh_m": "DBH", "wood_volume_m3": "Wood", "crown_volume_m3": "Crown"}
@@ -32,7 +33,7 @@ class PHYTOMER_PT_learn(Sidebar):
         if figures := learned.facts_of(target, learned.LEARNED).get("figures"):
             errors = (f"{_SIZES[key]} of siblings {error:+.0%}" for key, error in figures["errors"].items())
             draw_lines(layout, f"Age {figures['age']}, {figures['growth_units']:,} growth units", *errors)
-        if stored.is_measured(target):
+        if registry.is_measured(target):
             row = layout.row(align=True)
             row.use_property_split = False
             row.prop(upcoming.onward, "years")

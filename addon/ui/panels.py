@@ -8,6 +8,7 @@ import bpy
 from ...core.base.errors import amount
 from ...core.base.kernels.catalogue import KINDS
 from ..scene.instancer import shoot_materials
+from ..sources import registry
 from ..state import kernels, stored
 from .menus import ICON
 
@@ -187,8 +188,7 @@ class PHYTOMER_PT_plant(Sidebar):
         elif stored.is_derived(target):
             _draw_model(layout, target)
         if shoot_materials(target) not in (None, [slot.material for slot in target.material_slots]):
-            verb = "rerun" if stored.is_derived(target) else "dress" if stored.is_scanned(target) else "regrow"
-            operator = f"phytomer.{verb}"
+            operator = f"phytomer.{registry.operator_of(target) or 'regrow'}"
             layout.operator(operator, text="Apply Materials to Shoots", icon="MATERIAL")
         draw_problem(layout, context, target.phytomer.problem)
         _draw_summary(layout, stored.summary_of(target))

@@ -7,7 +7,7 @@ import bpy
 
 from ...core.automaton.species import Axis, Metamers, Species
 from ...core.base.settings import Setting, Table, settings_of
-from ...core.plant.stand_ins import ORGANS
+from ...core.plant.organ_kinds import ORGANS
 from ..operators.species import shown_axis
 from .panels import GrownPanel
 

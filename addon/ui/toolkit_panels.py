@@ -7,7 +7,7 @@ from ...core.crown.settings import Foliage
 from ..objects import measure_targets, stands
 from ..operators.arguments import pass_on
 from ..scene import hulls
-from ..state import stored
+from ..sources import registry
 from ..state.property_groups import label_of
 from .panels import Sidebar, draw_lines, draw_props
 
@@ -70,7 +70,7 @@ class PHYTOMER_PT_populations(Sidebar):
         layout.prop(context.scene.phytomer, "terrain")
         draw_props(layout, upcoming, "stand_show", "seed", "season")
         row = layout.row(align=True)
-        row.use_property_split, row.enabled = False, any(map(stored.has_plant, context.selected_objects))
+        row.use_property_split, row.enabled = False, any(map(registry.has_plant, context.selected_objects))
         row.prop(upcoming, "stand_count")
         own = row.operator("phytomer.stand", text="Of Selected")
         own.selected, own.count = True, upcoming.stand_count

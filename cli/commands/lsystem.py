@@ -1,5 +1,6 @@
 """`phytomer lsystem`."""
 
+import typing
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from ...core.base.errors import PhytomerError
 from ...core.base.progress import one_stage
 from ...core.io.format import Subject
 from ...core.lsystem.options import LsystemOptions, parse_constants
+from ...core.plant.source import Derived
 from ..console import Result, Stopwatch
 from ..flags import add_settings, settings_from
 from ..plant_output import PlantOutputs, add_plant_outputs
@@ -57,6 +59,6 @@ def run(arguments: Namespace) -> Result:
     model.spare(outputs.paths)
     watch.run("derive", model.growing())
     plant = watch.run("draw", model.planting())
-    more = {"steps": plant.recipe["lsystem"]["steps"], "modules": int(min(model.modules, 1e300))}
+    more: Result = {"steps": typing.cast(Derived, plant.source).steps, "modules": int(min(model.modules, 1e300))}
     more |= {"constants": {**model.model.constants, **constants}, **model.model.companions}
     return outputs.write(plant, watch, more, [watch.run(name, model.spelling(name == "drawn")) for name in texts])

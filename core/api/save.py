@@ -15,7 +15,8 @@ from ..io.prepared_plants import finishing_if_asked, loading_at_scale
 from ..io.save import Outputs, options_from, saving
 from ..mtg.options import Coding, Dialect, Units
 from ..plant.graph import Plant
-from ..plant.stand_ins import ORGANS, with_stand_in
+from ..plant.organ_kinds import ORGANS
+from ..plant.stand_ins import with_stand_in
 from ..readers.meshes import load_mesh
 from ..scan.options import Finish
 

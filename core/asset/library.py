@@ -18,9 +18,8 @@ _MOST_BYTES = 1 << 24
 
 def title_of(plant: Plant) -> str:
     """What tells it from others of its kind."""
-    recipe = plant.recipe
-    details = [f"{key} {recipe[key]}" for key in ("age", "seed") if key in recipe]
-    season = str(recipe.get("season", "summer"))
+    source, season = plant.source, plant.source.season or "summer"
+    details = [f"{key} {value}" for key, value in (("age", source.age), ("seed", source.seed)) if value is not None]
     return ", ".join([plant.name[:30], *details, *[season] * (season != "summer")])
 
 

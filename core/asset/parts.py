@@ -9,11 +9,12 @@ from ..base.colours import SHADES, shaded
 from ..base.compiled import integer, kernel
 from ..geometry.triangulation import triangulate
 from ..geometry.vectors import cross, put_vector, step, vector_at
-from ..mesh.buffers import FIRST_OWN, FLOWERS, FRUITS, LEAVES, WOOD, Mesh
+from ..mesh.buffers import FIRST_OWN, LEAVES, WOOD, Mesh
 from ..mesh.flat import colours_of
 from ..plant.columns import LEAF
 from ..plant.graph import Plant
 from ..plant.look import Bark
+from ..plant.organ_kinds import MATERIAL_KINDS
 from . import textures
 from .model import Material, Part
 
@@ -28,7 +29,7 @@ class Palette:
         self.plant, self.name, self._is_draft = plant, name, is_draft
         self._colours, self._made = colours_of(plant), dict[tuple[int, bool], Material]()
         others = len(self._colours) - FIRST_OWN - len(plant.paints)
-        self.kinds = ["bark", "leaf", "fruit", "flower", *(paint.kind for paint in plant.paints), *["plain"] * others]
+        self.kinds = [*MATERIAL_KINDS, *(paint.kind for paint in plant.paints), *["plain"] * others]
 
     def material(self, slot: int, is_twig: bool) -> Material:
         """For a value of `Mesh.material`."""
@@ -46,10 +47,8 @@ class Palette:
         if slot == LEAVES:
             is_other = "leaf" in plant.stand_ins or plant.organs.shape[plant.organs.kind == LEAF].any()
             return textures.leaf_material(name, look.leaf, not is_other)
-        if slot == FRUITS:
-            return textures.fruit_material(name, look.fruit)
-        if slot == FLOWERS:
-            return textures.flower_material(name, look.flower)
+        if slot < FIRST_OWN and kind in textures.ORGAN_MATERIALS:
+            return textures.ORGAN_MATERIALS[kind](name, getattr(look, kind))
         return textures.plain_material(name, self._colours[slot] or "#cccccc", kind != "solid")
 
 

@@ -1,6 +1,8 @@
 """The bark, leaves, fruit and flowers of a look as textures, after the node trees that Blender shows them with."""
 
 import itertools
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -144,3 +146,7 @@ def flower_material(name: str, flower: Flower) -> Material:
     _, v, tint = _columns()
     colour = _mixed(smooth_step(v, 0.03, 0.12), flower.centre_colour, _mixed(tint, flower.colour, flower.second_colour))
     return Material(name, Texture(srgb_bytes(colour)), None, 0.65, True)
+
+
+ORGAN_MATERIALS: dict[str, Callable[[str, Any], Material]] = {"fruit": fruit_material, "flower": flower_material}
+"""For organs other than leaves. A kind that is not here has one plain colour."""

@@ -38,7 +38,7 @@ def _doing(job: Job, notes: list[str]) -> Work[records.Row]:
     plant = yield from _making(job, batch)
     preview = over_background((yield from render_preview(plant, records.PREVIEW_PIXELS)))
     written = (yield from saving(Subject.PLANT, plant, job.outputs, Options(batch))).figures
-    figures: dict[str, Any] = {"age": plant.recipe.get("age"), **dataclasses.asdict(summarize(plant))}
+    figures: dict[str, Any] = {"age": plant.source.age, **dataclasses.asdict(summarize(plant))}
     for level in written.pop("levels", ()):
         figures |= {f"lod{level['lod']}_{key}": value for key, value in level.items() if key != "lod"}
     seconds = round(time.perf_counter() - start, 2)

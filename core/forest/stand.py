@@ -15,6 +15,7 @@ from ..geometry.terrain import Terrain
 from ..measure.surface import surface_of
 from ..plant.graph import Plant
 from ..plant.parts import part_of
+from ..plant.source import Grown
 from ..plant.summary import summarize
 from ..voxel.lines import Sites, upright
 from ..voxel.voxelize import Scene
@@ -65,7 +66,7 @@ def _hillside(asked: Stand, radius: Array) -> Terrain:
 
 def _sizes_of(plant: Plant) -> tuple[float, ...]:
     """Its height, crown radius, crown base and DBH, and the height of its crown's widest part."""
-    summary, foot = summarize(plant), np.negative(plant.origin) if plant.recipe.get("species") is None else np.zeros(3)
+    summary, foot = summarize(plant), np.zeros(3) if isinstance(plant.source, Grown) else np.negative(plant.origin)
     crown = surface_of(dataclasses.replace(part_of(plant, "crown"), turn=0.0))
     if not crown.area:
         raise PhytomerError(f"{plant.name} has no crown to place")

@@ -22,6 +22,7 @@ from ..plant.extent import Extent
 from ..plant.graph import Plant
 from ..plant.parts import part_of
 from ..plant.seasons import in_season
+from ..plant.source import Source
 from ..plant.topology import least_below
 from .ages import recognised
 from .branches import Branches, normalised
@@ -230,7 +231,7 @@ def _one(plant: Plant, species: Species, asked: Onward) -> Work[Plant]:
         name=plant.name,
         origin=plant.origin,
         turn=plant.turn,
-        recipe={"age": age, "seed": asked.seed},
+        recipe=Source(age=age, seed=asked.seed).as_recipe(),
     )
 
 

@@ -84,7 +84,7 @@ def _leaves_of(plant: Plant) -> float:
 
 def measured_part(plant: Plant) -> Plant:
     """As one substructure, without its neighbours or any shoots that it was dressed in."""
-    if plant.recipe.get("finish", {}).get("shoots"):
+    if (plant.source.finish or {}).get("shoots"):
         bare = flat_plant(pick(plant.internodes, slice(plant.internode_offsets[1])))
         return dataclasses.replace(bare, name=plant.name, origin=plant.origin, turn=plant.turn, look=plant.look)
     if (count := (occurrences(plant) * np.diff(plant.internode_offsets)).sum()) > MOST_INTERNODES:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..base.progress import Progress, Work, finish
 from ..base.settings import to_mapping
 from ..geometry.polygons import Polygons
 from ..plant.graph import Plant
+from ..plant.source import Derived
 from ..plant.stand_ins import checked_mesh
 from .derivation.grammar import STAGES, grammar_of
 from .derivation.module_graph import Graph, NotWorthFoldingError
@@ -57,7 +59,7 @@ class Derivation:
     printed: str
 
 
-def _sources(job: Job) -> dict[str, dict[str, object]]:
+def _sources(job: Job) -> dict[str, Any]:
     """What finds the model and its companions again: a preset's name, a whole path, or a name and the text itself."""
     kept: dict[str, dict[str, object]] = {"paths": {}, "texts": {}}
     for key, source in (("model", job.model), ("view", job.view), ("colours", job.colours)):
@@ -148,16 +150,16 @@ class Run:
         plant = plant_of(self._drawer, ends, ages, self.job.options.scale * self.model.view.metres)
         if not len(plant.internodes.parent) + len(plant.organs.kind):
             warn(self.model.systems[0].place.file, f"nothing is drawn after {self._rewriter.step} steps")
-        recipe = {
+        source = Derived(
             **_sources(self.job),
-            "options": to_mapping(self.job.options),
-            "changed": self._constants,
-            "objects": [[symbol, dataclasses.asdict(mesh)] for symbol, mesh in self._objects.items()],
-            "constants": list(self.model.constants.items()),
-            "length": self.model.systems[0].length,
-            "steps": self._rewriter.step,
-        }
-        return dataclasses.replace(plant, recipe={"lsystem": recipe})
+            options=to_mapping(self.job.options),
+            changed=self._constants,
+            objects=[[symbol, dataclasses.asdict(mesh)] for symbol, mesh in self._objects.items()],
+            constants=list(self.model.constants.items()),
+            length=self.model.systems[0].length,
+            steps=self._rewriter.step,
+        )
+        return dataclasses.replace(plant, recipe=source.as_recipe())
 
     def spelling(self, is_drawn: bool) -> Work[str]:
         """The text of the string before or after the homomorphism."""

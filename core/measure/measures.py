@@ -8,24 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..automaton.request import Request
-from ..automaton.species_file import parse_species
 from ..base.arrays import Array
 from ..base.errors import PhytomerError, brief
 from ..base.progress import Progress, Stage, Work, finish
-from ..base.settings import from_mapping
 from ..geometry.bvh import instanced_bvh_of
 from ..geometry.convex_hull import convex_hull, hull_faces
 from ..geometry.instanced_triangles import InstancedTriangles, merge_instances
 from ..geometry.polygons import Polygons
 from ..geometry.sky import toward
 from ..geometry.triangles import open_edges
-from ..grow import growing
-from ..physiology.environment import Environment
+from ..grow import growing, inputs_of
 from ..plant.columns import LEAF
 from ..plant.extent import BREAST_HEIGHT
 from ..plant.graph import Plant
 from ..plant.parts import has_leaves, part_of
+from ..plant.source import Grown, Measured
 from ..plant.summary import summarize
 from .box_count import box_counts, occupied_boxes
 from .light import Interception, hemisphere, light_leaves
@@ -103,14 +100,10 @@ def _of_mesh(mesh: Polygons, surface: InstancedTriangles) -> tuple[dict[str, Any
 
 
 def _over_age(plant: Plant | Polygons, ages: tuple[float, ...]) -> Work[Columns]:
-    if not isinstance(plant, Plant) or "species" not in plant.recipe:
+    if not isinstance(plant, Plant) or not isinstance(source := plant.source, Grown):
         raise PhytomerError("only a plant that was grown from a species can be measured at other ages")
-    recipe, rows = dict(plant.recipe), []
-    species, site = parse_species(recipe.pop("species"), plant.name), recipe.pop("environment", None)
-    request, environment = (
-        from_mapping(Request, {key: recipe[key] for key in ("seed", "engine", "season")}),
-        None if site is None else from_mapping(Environment, site),
-    )
+    species, request, environment = inputs_of(dataclasses.replace(source, substructure=""), plant.name)
+    rows = []
     for done, age in enumerate(sorted(set(map(int, ages)))):
         yield Stage("Measuring other ages", done / len(ages))
         grown = finish(growing(species, dataclasses.replace(request, age=age), environment))
@@ -176,7 +169,7 @@ def measuring(source: Plant | Polygons, asked: MeasureOptions, name: str = "") -
         tables["over_age"] = yield from _over_age(source, asked.ages)
     return Measures(
         name,
-        figures | (source.recipe.get("mtg", {}).get("figures", {}) if isinstance(source, Plant) else {}),
+        figures | (source.source.figures if isinstance(source, Plant) and isinstance(source.source, Measured) else {}),
         tables,
         picture,
     )

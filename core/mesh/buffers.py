@@ -7,9 +7,11 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..geometry.polygons import Polygons
+from ..plant.columns import LEAF
+from ..plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS
 
-WOOD, LEAVES, FRUITS, FLOWERS, FIRST_OWN = range(5)
-"""The values of `Mesh.material`. From the last on come the plant's paints, and then the colours of its stand-ins."""
+WOOD, LEAVES, FIRST_OWN = 0, ORGAN_KINDS[LEAF].material, len(MATERIAL_KINDS)
+"""Values of `Mesh.material`. From the last on come the plant's paints, and then the colours of its stand-ins."""
 
 VERTEX, EDGE, FACE, CORNER = range(4)
 """The columns of an array that counts or locates the elements of meshes."""

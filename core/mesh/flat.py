@@ -7,6 +7,7 @@ from ..base.errors import TooBigError
 from ..base.progress import Work
 from ..geometry.polygons import Polygons
 from ..plant.graph import Plant
+from ..plant.organ_kinds import MATERIAL_KINDS
 from .buffers import CORNER, EDGE, VERTEX, Mesh, sizes_of
 from .plant_mesh import MOST_VERTICES, PlantMesh, meshing
 
@@ -33,18 +34,9 @@ def realised(meshed: PlantMesh) -> Mesh:
 
 def colours_of(plant: Plant) -> tuple[str, ...]:
     """One for each of its materials."""
-    look, own = (
-        plant.look,
-        (colour for mesh in plant.stand_ins.values() for colour in mesh.colours if any(mesh.colours)),
-    )
-    return (
-        look.bark.colour,
-        look.leaf.colour,
-        look.fruit.colour,
-        look.flower.colour,
-        *(each.colour for each in plant.paints),
-        *own,
-    )
+    own = (colour for mesh in plant.stand_ins.values() for colour in mesh.colours if any(mesh.colours))
+    first = (getattr(plant.look, kind).colour for kind in MATERIAL_KINDS)
+    return (*first, *(each.colour for each in plant.paints), *own)
 
 
 def as_polygons(plant: Plant) -> Work[Polygons]:

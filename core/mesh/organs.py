@@ -9,21 +9,18 @@ import numpy as np
 from ..base.arrays import Array, offsets_of
 from ..base.compiled import kernel
 from ..geometry.vectors import frame_at, put_vector, step, turned, vector_at
-from ..plant.columns import Organs
+from ..plant.columns import LEAF, Organs
 from ..plant.graph import Plant
-from ..plant.leaf_shapes import leaf_of
 from ..plant.look import Look
-from ..plant.organ_shapes import flower_of, fruit_of, stub_of
+from ..plant.organ_kinds import ORGAN_KINDS
+from ..plant.organ_shapes import stub_of
 from ..plant.shapes import Shapes
-from ..plant.stand_ins import ORGANS, fitted
+from ..plant.stand_ins import fitted
 from .buffers import (
     CORNER,
     EDGE,
     FACE,
     FIRST_OWN,
-    FLOWERS,
-    FRUITS,
-    LEAVES,
     VERTEX,
     WOOD,
     Mesh,
@@ -35,7 +32,8 @@ from .buffers import (
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 OF_THE_ORGAN = -1
 """The material of a template's face that takes that of its organ."""
-_MATERIALS = np.array([LEAVES, FRUITS, FLOWERS, WOOD, WOOD])
+_MATERIALS = np.array([*(kind.material for kind in ORGAN_KINDS), WOOD, WOOD])
+"""By `Organs.kind`. Stubs and surfaces come last."""
 
 
 class OrganTemplates(NamedTuple):
@@ -57,7 +55,10 @@ class OrganTemplates(NamedTuple):
 def _look_templates(look: Look) -> tuple[Mesh, ...]:
     stub = from_polygons(stub_of(look.bark.stub_width), WOOD)
     stub.radius[:] = 2 * look.bark.twig_radius
-    organs = (leaf_of(look.leaf).mesh, OF_THE_ORGAN), (fruit_of(look.fruit), FRUITS), (flower_of(look.flower), FLOWERS)
+    # A leaf can be painted, as an L-system's is, or to show its light.
+    organs = (
+        (kind.mesh(kind.table_in(look)), OF_THE_ORGAN if kind.number == LEAF else kind.material) for kind in ORGAN_KINDS
+    )
     return *(from_polygons(*each) for each in organs), stub, stub
 
 
@@ -85,11 +86,11 @@ def organ_templates(plant: Plant) -> OrganTemplates:
     """The meshes of a plant's organs."""
     meshes, material = list(_look_templates(plant.look)), FIRST_OWN + len(plant.paints)
     has_stand_in = np.zeros(len(meshes), np.bool_)
-    for kind, organ in enumerate(ORGANS):
-        if mesh := plant.stand_ins.get(organ):
-            meshes[kind] = from_polygons(fitted(mesh), material if any(mesh.colours) else LEAVES + kind)
+    for kind in ORGAN_KINDS:
+        if mesh := plant.stand_ins.get(kind.name):
+            meshes[kind.number] = from_polygons(fitted(mesh), material if any(mesh.colours) else kind.material)
             material += len(mesh.colours) * any(mesh.colours)
-            has_stand_in[kind] = True
+            has_stand_in[kind.number] = True
     sizes = [sizes_of(each) for each in meshes]
     if len(plant.shapes):
         shapes, more = _shape_templates(plant.shapes)

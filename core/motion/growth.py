@@ -1,25 +1,23 @@
 """The life of a plant as stages between some of its ages."""
 
 import dataclasses
+import typing
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..automaton.request import Request
-from ..automaton.species_file import parse_species
 from ..base.arrays import Array
 from ..base.errors import TooBigError
 from ..base.progress import Stage, Work, finish
-from ..base.settings import from_mapping
-from ..grow import growing
+from ..grow import growing, inputs_of
 from ..mesh.buffers import Mesh, split
 from ..mesh.organs import OF_THE_ORGAN, organ_templates
-from ..physiology.environment import Environment
 from ..plant.columns import Internodes, Organs, blank
 from ..plant.cut_back import younger
 from ..plant.expansion import expand
 from ..plant.graph import Plant
+from ..plant.source import Grown
 from .stages import OrganStage, Snapshot, WoodStage, snapshot_of, stage_between
 
 MOST_STAMPS = 5000
@@ -46,7 +44,7 @@ class GrowthAnimation(NamedTuple):
 
 
 def _is_grown(plant: Plant) -> bool:
-    return "species" in plant.recipe and not plant.recipe.get("substructure")
+    return isinstance(source := plant.source, Grown) and not source.substructure
 
 
 def key_ages(age: int) -> list[int]:
@@ -59,14 +57,12 @@ def key_ages(age: int) -> list[int]:
 
 def _grown_to(plant: Plant, age: int) -> Sequence[Plant | None]:
     """The plant, and those of its neighbours that are sown by then."""
-    recipe, site, sown = plant.recipe, None, list[int]()
-    if "environment" in recipe:
-        site = from_mapping(Environment, recipe["environment"])
+    (species, request, site), sown = inputs_of(typing.cast(Grown, plant.source), plant.name), list[int]()
+    if site:
         sown = [at for at, each in enumerate(site.neighbour[: len(plant.neighbours)]) if age + each.head_start >= 1]
-        others = (dataclasses.replace(site.neighbour[at], seed=plant.neighbours[at].recipe["seed"]) for at in sown)
+        others = (dataclasses.replace(site.neighbour[at], seed=plant.neighbours[at].source.seed) for at in sown)
         site = dataclasses.replace(site, neighbour=tuple(others))
-    request = Request(age, recipe["seed"], recipe["engine"], recipe["season"])
-    first = finish(growing(parse_species(recipe["species"], plant.name), request, site))
+    first = finish(growing(species, dataclasses.replace(request, age=age), site))
     return [first, *map(dict(zip(sown, first.neighbours, strict=True)).get, range(len(plant.neighbours)))]
 
 
@@ -91,7 +87,7 @@ def _with_meshes(plant: Plant, ages: list[int], stages: list[tuple[WoodStage, Or
 def animate_growth(plant: Plant, most_organs: int) -> Work[list[GrowthAnimation]]:
     """Those of a plant and its neighbours. A species is grown again to each age, and any other plant is cut back."""
     members = (plant, *plant.neighbours)
-    age = plant.recipe["age"] if _is_grown(plant) else int(plant.substructures.chronological_age[0]) or _UNKNOWN_AGE
+    age = (_is_grown(plant) and plant.source.age) or int(plant.substructures.chronological_age[0]) or _UNKNOWN_AGE
     ages, flats = key_ages(age), [] if _is_grown(plant) else list(map(expand, members))
     templates, stages = list(map(organ_templates, members)), [list[tuple[WoodStage, OrganStage]]() for _ in members]
     before = [_NOTHING] * len(members)

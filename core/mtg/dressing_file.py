@@ -8,10 +8,13 @@ from pathlib import Path
 from ..base.errors import PhytomerError, brief
 from ..base.text_files import read_text
 from ..base.units import METRES
+from ..plant.organ_kinds import ORGANS
 from .graph import Mtg
 from .options import Units
 
-_LINE = re.compile(r"(?i)\s*(LengthUnit|Diameters?Unit|Ph[iy]llotaxy|(?:Leaf|Fruit|Flower)Class)\s*=\s*(.*?)\s*(#.*)?")
+_LINE = re.compile(
+    rf"(?i)\s*(LengthUnit|Diameters?Unit|Ph[iy]llotaxy|(?:{'|'.join(ORGANS)})Class)\s*=\s*(.*?)\s*(#.*)?"
+)
 
 
 def _number(text: str) -> float:

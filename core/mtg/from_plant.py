@@ -4,22 +4,24 @@ import numpy as np
 
 from ..base.arrays import Array, arange, offsets_of
 from ..base.errors import PhytomerError
-from ..plant.columns import FLOWER
 from ..plant.expansion import expand
 from ..plant.graph import Plant
+from ..plant.organ_kinds import ORGAN_KINDS
+from ..plant.source import Measured
 from ..plant.topology import nearest_below, summed_from_root
 from .graph import Class, Mtg
 from .parser import MOST_VERTICES, parse_mtg
 
-_CLASSES = {"P": Class(1), "A": Class(2), "U": Class(3), **dict.fromkeys("ILFW", Class(4))}
+_SYMBOLS = {kind.name: kind.mtg_symbol for kind in ORGAN_KINDS}
+_CLASSES = {"P": Class(1), "A": Class(2), "U": Class(3), **dict.fromkeys(["I", *_SYMBOLS.values()], Class(4))}
 _CM = 100.0
-_NOTES = {"length": "0.01", "diameter": "0.01", "leaf": "L", "fruit": "F", "flower": "W", "classes": "own"}
+_NOTES = {"length": "0.01", "diameter": "0.01", **_SYMBOLS, "classes": "own"}
 _FEATURES = ("XX", "YY", "ZZ", "X0", "Y0", "Z0", "TopDia", "BottomDia", "Area", "PhysiologicalAge", "BirthCycle")
 
 
 def kept_mtg(plant: Plant) -> Mtg | None:
     """That from which a plant was read, if it was."""
-    return parse_mtg(str(plant.recipe["mtg"]["text"]), plant.name, plant.name) if "mtg" in plant.recipe else None
+    return parse_mtg(source.text, plant.name, plant.name) if isinstance(source := plant.source, Measured) else None
 
 
 def _vertices(plant: Plant, first: int, number: int) -> tuple[Array, Array, Array, Array, Array]:
@@ -27,7 +29,7 @@ def _vertices(plant: Plant, first: int, number: int) -> tuple[Array, Array, Arra
     wood, organs = plant.internodes, plant.organs
     starts_axis = ~wood.succeeds | (wood.parent < 0)
     starts_unit = starts_axis | (wood.birth_cycle != wood.birth_cycle[wood.parent])
-    own, drawn = offsets_of(1 + starts_axis + starts_unit)[1:], np.flatnonzero(organs.kind <= FLOWER)
+    own, drawn = offsets_of(1 + starts_axis + starts_unit)[1:], np.flatnonzero(organs.kind < len(ORGAN_KINDS))
     count, before = (own[-1] if len(own) else 0) + 1, np.append(own, 0)[wood.parent]
     symbol, edge = np.full(count + len(drawn), "I", object), np.full(count + len(drawn), "/")
     index, anchor, values = (
@@ -50,7 +52,7 @@ def _vertices(plant: Plant, first: int, number: int) -> tuple[Array, Array, Arra
     values[own, 9:] = np.where((ages := np.column_stack([wood.physiological_age, wood.birth_cycle])) > 0, ages, np.nan)
     bearer, foot = organs.internode[drawn], organs.position[drawn]
     symbol[count:], edge[count:], anchor[count:] = (
-        np.array(list("LFW"))[organs.kind[drawn]],
+        np.array(list(_SYMBOLS.values()))[organs.kind[drawn]],
         np.where(bearer < 0, "/", "+"),
         np.append(own, 0)[bearer],
     )

@@ -1,12 +1,9 @@
 """Which classes of an MTG are leaves, fruits and flowers."""
 
+from ..plant.organ_kinds import ORGAN_KINDS
 from .graph import Mtg
 
-ORGAN_WORDS = {
-    "leaf": ("leaf", "leaflet", "blade", "lamina", "feuille", "foliole"),
-    "fruit": ("fruit", "berry"),
-    "flower": ("flower", "fleur"),
-}
+ORGAN_WORDS = {kind.name: kind.mtg_words for kind in ORGAN_KINDS}
 """In the order of the kinds of organ."""
 
 

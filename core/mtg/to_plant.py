@@ -11,6 +11,7 @@ from ..plant.columns import LEAF, Internodes, Organs
 from ..plant.graph import Plant, flat_plant
 from ..plant.leaf_shapes import leaf_of
 from ..plant.look import Leaf, Look
+from ..plant.source import Measured
 from ..plant.topology import borne, nearest_below, summed_from_root
 from .elements import WOOD, Elements, at_base, elements_of
 from .graph import Mtg
@@ -88,7 +89,17 @@ def plant_of(mtg: Mtg, source: str, guesses_units: bool) -> Plant:
     ages = (np.clip(np.nan_to_num(mtg.numbers(name)[vertex]), 0, 1e9) for name in ("PhysiologicalAge", "BirthCycle"))
     order = summed_from_root(parent, ~succeeds & (parent >= 0))
     wood = Internodes(
-        parent, succeeds, layout.start[is_wood], layout.end[is_wood], none, none, order, next(ages), next(ages), none
+        parent,
+        succeeds,
+        layout.start[is_wood],
+        layout.end[is_wood],
+        none,
+        none,
+        order,
+        next(ages),
+        next(ages),
+        none,
+        none,
     )
     wood = wood._replace(**dict(zip(("start_radius", "end_radius"), _radii(mtg, elements, is_wood, wood), strict=True)))
     for doubt in _doubts(mtg, layout, wood, guesses_units):
@@ -97,5 +108,5 @@ def plant_of(mtg: Mtg, source: str, guesses_units: bool) -> Plant:
     figures["vertices_by_class"] = {each: int(np.count_nonzero(mtg.symbol == each)) for each in mtg.classes}
     plant = flat_plant(wood, _organs(mtg, elements, layout, row_of), int(wood.birth_cycle.max(initial=0)))
     return dataclasses.replace(
-        plant, name=mtg.name, look=_look(plant.organs), recipe={"mtg": {"text": mtg_text(mtg), "figures": figures}}
+        plant, name=mtg.name, look=_look(plant.organs), recipe=Measured(text=mtg_text(mtg), counts=figures).as_recipe()
     )

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.errors import PhytomerError
+from ..plant.organ_kinds import ORGAN_KINDS
 from .graph import Class, Mtg
 from .organs import ORGAN_WORDS, organ_kinds
 from .parser import FORMAT, OPENING
 
-_WORDS = {"P": "Individual", "A": "Axis", "U": "GrowthUnit", "I": "Internode", "L": "Leaf", "F": "Fruit", "W": "Flower"}
+_WORDS = {"P": "Individual", "A": "Axis", "U": "GrowthUnit", "I": "Internode"}
+_WORDS |= {kind.mtg_symbol: kind.name.title() for kind in ORGAN_KINDS}
 
 
 def _renamed(mtg: Mtg, dialect: str) -> Mtg:

@@ -9,6 +9,9 @@ from ..base.arrays import Array
 LEAF, FRUIT, FLOWER, STUB, SURFACE = range(5)
 """The kinds of organ. Stubs and surfaces are drawn, and not counted."""
 
+LIVING, DEAD, ROOT = range(3)
+"""The kinds of internode: a living shoot, dead wood, and a root."""
+
 HIDDEN = -1
 """The paint of an internode that a surface is drawn for. Paints count from 1, and 0 leaves the plant's look."""
 
@@ -26,6 +29,7 @@ class Internodes(NamedTuple):
     physiological_age: Array
     birth_cycle: Array
     paint: Array
+    kind: Array
 
 
 class Organs(NamedTuple):
@@ -87,8 +91,8 @@ def type_of(column: str) -> np.dtype[np.generic]:
 
 
 def blank(table: type[Columns], rows: int) -> Columns:
-    """A table for a kernel to fill. Shapes and paints are 0."""
-    makers = (np.zeros if column in ("shape", "paint") else np.empty for column in table._fields)
+    """A table for a kernel to fill. Shapes, paints and kinds are 0."""
+    makers = (np.zeros if column in ("shape", "paint", "kind") else np.empty for column in table._fields)
     return table(*(make(rows, type_of(column)) for make, column in zip(makers, table._fields, strict=True)))
 
 

@@ -48,7 +48,7 @@ def _copy_internodes(source: Internodes, rows: range, shift: int, at: Placements
         out.start_radius[to], out.end_radius[to] = source.start_radius[row], source.end_radius[row]
         out.order[to] = source.order[row] + at.order[top]
         out.physiological_age[to], out.birth_cycle[to] = source.physiological_age[row], source.birth_cycle[row]
-        out.paint[to] = source.paint[row]
+        out.paint[to], out.kind[to] = source.paint[row], source.kind[row]
 
 
 @helper

@@ -12,6 +12,7 @@ from ..geometry.polygons import Polygons
 from .columns import Internodes, Organs, Placements, Substructures, blank, conformed
 from .look import Look
 from .shapes import NO_SHAPES, Paint, Shapes
+from .source import Source, source_in
 
 MOST_ORGANS = 2**53
 """Internodes, leaves and fruits in one plant. Totals are summed as floats, which are exact up to here."""
@@ -55,6 +56,11 @@ class Plant:
     def size(self) -> int:
         """The number of substructures."""
         return len(self.substructures.internodes_end)
+
+    @property
+    def source(self) -> Source:
+        """Where the plant came from: its `recipe`, as a typed record."""
+        return source_in(self.recipe)
 
     def in_site(self, points: Array) -> Array:
         """Points of substructure 0 in the coordinates of the plant's source or site."""

@@ -8,6 +8,7 @@ import numpy as np
 from ..base.arrays import Array, offsets_of, owners_of, rows_of
 from ..base.settings import Colour, Table, setting
 from ..geometry.polygons import Polygons
+from .organ_kinds import MATERIAL_KINDS
 
 
 @dataclass(frozen=True)
@@ -16,9 +17,7 @@ class Paint(Table):
 
     name: str = setting("", "What tells it from the plant's other paints")
     colour: Colour = setting("#c8c8c8", "Its colour")
-    kind: str = setting(
-        "plain", "What it covers", choices=("plain", "solid", "bark", "leaf", "fruit", "flower", "material")
-    )
+    kind: str = setting("plain", "What it covers", choices=("plain", "solid", *MATERIAL_KINDS, "material"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from ..base.errors import PhytomerError, suggest
 from ..geometry.polygons import Polygons
 from ..readers.meshes import load_mesh
 from .graph import Plant
+from .organ_kinds import ORGANS
 
-ORGANS = ("leaf", "fruit", "flower")
 MOST_POINTS = 200_000
 
 # A user lays an organ along Y with its face up. In a plant its length is along Z, and its face toward Y.

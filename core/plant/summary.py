@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from .columns import FLOWER, FRUIT, LEAF, Internodes
+from .columns import FLOWER, FRUIT, LEAF, ROOT, Internodes
 from .extent import Extent
 from .graph import Plant
 from .sums import occurrences
@@ -37,7 +37,7 @@ def volumes_of(wood: Internodes) -> Array:
 def summarize(plant: Plant) -> Summary:
     """Count and measure a plant from its graph, without expanding it."""
     copies = occurrences(plant)
-    of_internodes = np.repeat(copies, np.diff(plant.internode_offsets))
+    of_internodes = np.repeat(copies, np.diff(plant.internode_offsets)) * (plant.internodes.kind != ROOT)
     of_organs = np.repeat(copies, np.diff(plant.organ_offsets))
     of_leaves = of_organs * (plant.organs.kind == LEAF)
     extent = Extent(plant)

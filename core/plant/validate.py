@@ -5,7 +5,7 @@ import numpy as np
 from ..base.arrays import Array, arange, owners_of
 from ..base.errors import PhytomerError
 from ..geometry.polygons import Polygons
-from .columns import HIDDEN, SURFACE, type_of
+from .columns import HIDDEN, ROOT, SURFACE, type_of
 from .graph import MOST_ORGANS, Plant
 from .sums import contents, organ_count
 
@@ -65,6 +65,7 @@ def check_plant(plant: Plant) -> None:
     is_earlier = (wood.parent >= rows[owners_of(rows)]) & (wood.parent < arange(rows[-1]))
     _require(is_earlier | (wood.parent == -1), "internodes.parent", "it must be an earlier row of its substructure")
     _require(np.minimum(wood.start_radius, wood.end_radius) >= 0, "internodes", "a radius cannot be negative")
+    _require((wood.kind >= 0) & (wood.kind <= ROOT), "internodes.kind", f"it must be from 0 to {ROOT}")
     _require(np.isin(plant.organs.kind, range(SURFACE + 1)), "organs.kind", f"it must be from 0 to {SURFACE}")
     _check_own_shapes(plant)
     for name, column in plant.survey.items():

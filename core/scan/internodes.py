@@ -57,7 +57,7 @@ def internodes_of(nodes: Nodes) -> Internodes:
     """One for each node but the root, which must be the first."""
     start, end, foot, top = (each[1:] for each in segments_of(nodes))
     order = summed_from_root(nodes.parent, ~nodes.follows & (nodes.parent > 0))[1:]
-    age, birth, paint = np.zeros((3, len(order)), np.int32)
+    unknown = np.zeros((4, len(order)), np.int32)
     return Internodes(
-        nodes.parent[1:] - 1, (nodes.follows & (nodes.parent > 0))[1:], start, end, foot, top, order, age, birth, paint
+        nodes.parent[1:] - 1, (nodes.follows & (nodes.parent > 0))[1:], start, end, foot, top, order, *unknown
     )

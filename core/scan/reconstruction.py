@@ -15,6 +15,7 @@ from ..base.errors import PhytomerError, PhytomerWarning
 from ..base.progress import Progress, Stage, Work, finish
 from ..geometry.far_origin import is_far
 from ..plant.graph import Plant, flat_plant
+from ..plant.source import Scanned
 from ..readers.clouds.cloud_file import checked_points, reading
 from .distances import nearest_bark
 from .internodes import grounded, internodes_of, simplified, with_whole_axes
@@ -123,7 +124,7 @@ def _reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruc
         except PhytomerError as error:
             problems.append(error)
             continue
-        plants.append(dataclasses.replace(plant, recipe={"scan": report}))
+        plants.append(dataclasses.replace(plant, recipe=Scanned(scan=report).as_recipe()))
         kind[rows], tree[rows], distance[rows] = np.where(is_wood, WOOD, FOLIAGE), len(plants), gaps
         for doubt in report["warnings"]:
             doubted.setdefault(doubt, []).append(str(len(plants)))

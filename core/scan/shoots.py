@@ -17,6 +17,7 @@ from ..plant.extent import Extent
 from ..plant.graph import Plant
 from ..plant.seasons import in_season
 from ..plant.shapes import Paint
+from ..plant.source import Measured, Source
 from ..plant.sums import contents, occurrences, per_substructure
 from .options import Finish
 
@@ -147,6 +148,12 @@ def _dressed(bare: Plant, grown: Plant, season: str) -> Plant:
     return in_season(merged(both, occurrences(both) > 0), season)
 
 
+def _recorded(plant: Plant, asked: Finish, has_shoots: bool) -> Plant:
+    # With shoots, it is no longer the plant that its MTG describes.
+    source = Source() if has_shoots and isinstance(plant.source, Measured) else plant.source
+    return dataclasses.replace(plant, recipe=dataclasses.replace(source, finish=to_mapping(asked)).as_recipe())
+
+
 def finishing(plant: Plant, asked: Finish, species: SpeciesLike | None = None) -> Work[Plant]:
     """A plant and its neighbours as `asked`. `species` stands for the name of the shoots."""
     plants, species = [dataclasses.replace(plant, neighbours=()), *plant.neighbours], species or asked.shoots
@@ -156,10 +163,9 @@ def finishing(plant: Plant, asked: Finish, species: SpeciesLike | None = None) -
         yield "Placing shoots"
         plants = [_dressed(each, grown, asked.season) for each in plants]
     plants = plants if asked.colour == "bark" else [_coloured(each, asked.colour) for each in plants]
-    kept = {"finish": to_mapping(asked)} if species or asked.colour != "bark" else {}
-    # With shoots, it is no longer the plant that its MTG describes.
-    recipes = ({key: value for key, value in each.recipe.items() if key != "mtg" or not species} for each in plants)
-    first, *others = (dataclasses.replace(each, recipe=own | kept) for each, own in zip(plants, recipes, strict=True))
+    if species or asked.colour != "bark":
+        plants = [_recorded(each, asked, has_shoots=bool(species)) for each in plants]
+    first, *others = plants
     return dataclasses.replace(first, neighbours=tuple(others))
 
 

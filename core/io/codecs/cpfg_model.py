@@ -12,9 +12,9 @@ from ...lsystem.limits import MOST_STEPS
 from ...lsystem.parser.view_file import FORMAT
 from ...mesh.buffers import CORNER, FACE, FIRST_OWN, VERTEX, WOOD
 from ...mesh.organs import OF_THE_ORGAN, OrganTemplates, materials_of, organ_templates
-from ...plant.columns import FLOWER, FRUIT, HIDDEN, LEAF
+from ...plant.columns import HIDDEN, LEAF
 from ...plant.graph import Plant
-from ...plant.stand_ins import ORGANS
+from ...plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS, ORGANS
 
 MOST_WRITTEN = 1_500_000
 """Stored internodes, organs, placements and corners of faces."""
@@ -24,7 +24,7 @@ MOST_RULES = 20_000
 _LETTERS = "ABCEHIJKMNOQRSTUVWXYZabdehijkmnqruwyz"
 _LAST_COLOUR = 255
 _UNTURNED = np.eye(3)[None]
-_KINDS = {LEAF: "leaf", FRUIT: "fruit", FLOWER: "flower"}
+_KINDS = {kind.number: kind.name for kind in ORGAN_KINDS}
 
 
 def _aimed(headings: Array) -> Array:
@@ -89,7 +89,7 @@ class _Writer:
         if material == HIDDEN:
             line = "none"
         elif number < 0:
-            line = f"{(look.bark, look.leaf, look.fruit, look.flower)[material].colour} {('bark', *ORGANS)[material]}"
+            line = f"{getattr(look, MATERIAL_KINDS[material]).colour} {MATERIAL_KINDS[material]}"
         elif number < len(plant.paints):
             paint = plant.paints[number]
             is_own_kind = paint.kind not in ("plain", "material") or kind in (LEAF, HIDDEN)

@@ -1,6 +1,8 @@
 """The segment table: a `.csv` with one row for each internode, in the plant's own coordinates."""
 
+import contextlib
 import dataclasses
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +10,10 @@ import numpy as np
 from ...base.arrays import Array, arange
 from ...base.csv_writer import Rounded, write_columns
 from ...base.delimited_text import MOST_BYTES, NumberTable, parse_table
+from ...base.errors import PhytomerError, PhytomerWarning
 from ...base.text_files import read_text
 from ...geometry.far_origin import local_zero
-from ...plant.columns import Internodes
+from ...plant.columns import DEAD, LIVING, ROOT, Internodes
 from ...plant.expansion import expand
 from ...plant.graph import Plant, flat_plant
 from .cylinder_models import is_simple_forest, simple_forest_table, tree_qsm_table
@@ -25,7 +28,7 @@ _LARGEST_COUNT = 2**31 - 1
 
 
 def write_segments(plant: Plant, path: Path) -> None:
-    """Expand a plant and write its wood, and that of its neighbours with a last column that tells them apart."""
+    """Expand a plant and write its wood, and that of its neighbours with a column that tells them apart."""
     parts: list[list[Array]] = []
     survey = SURVEY * all(each.survey for each in (plant, *plant.neighbours))
     for number, each in enumerate((plant, *plant.neighbours), 1):
@@ -39,11 +42,12 @@ def write_segments(plant: Plant, path: Path) -> None:
             wood.birth_cycle,
             # A scan's own wood comes first, and then any shoots that were put on it.
             *(np.pad(each.survey[name], (0, len(wood.parent) - len(each.survey[name]))) for name in survey),
-            np.full(len(wood.parent), number, np.int64),
+            *[np.full(len(wood.parent), number, np.int64)] * bool(plant.neighbours),
+            wood.kind,
         )
         parts.append([*ids, *reals, *labels])
-    names = COLUMNS + MORE_COLUMNS + survey + ("plant",) * bool(plant.neighbours)
-    columns = zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=False)
+    names = COLUMNS + MORE_COLUMNS + survey + ("plant",) * bool(plant.neighbours) + ("kind",)
+    columns = zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True)
     write_columns(Rounded(dict(columns), _DECIMALS), path)
 
 
@@ -76,10 +80,19 @@ def read_segments(path: Path) -> Plant:
     text = read_text(path, MOST_BYTES)
     if path.suffix.lower() == ".txt":
         return _plant_of(tree_qsm_table(path, text))
-    is_theirs = is_simple_forest(text)
-    return _plant_of(
-        simple_forest_table(path, text) if is_theirs else parse_table(path, text, COLUMNS, MORE_COLUMNS + SURVEY)
-    )
+    return _plant_of(simple_forest_table(path, text) if is_simple_forest(text) else _own_table(path, text))
+
+
+def _own_table(path: Path, text: str) -> NumberTable:
+    """A table from elsewhere may have a column `kind` that means something else."""
+    with contextlib.suppress(PhytomerError):
+        table = parse_table(path, text, COLUMNS, (*MORE_COLUMNS, *SURVEY, "kind"))
+        if np.isin(table.columns.get("kind", LIVING), (LIVING, DEAD, ROOT)).all():
+            return table
+    table = parse_table(path, text, COLUMNS, MORE_COLUMNS + SURVEY)
+    message = f"{path}: its column 'kind' is left out, since it has values other than 0 (living), 1 (dead) and 2 (root)"
+    warnings.warn(message, PhytomerWarning, stacklevel=2)
+    return table
 
 
 def _orders(parent: Array, succeeds: Array) -> Array:
@@ -105,8 +118,14 @@ def _plant_of(table: NumberTable) -> Plant:
     succeeds = (columns["succeeds"] > 0 if "succeeds" in columns else columns["order"] == columns["order"][parent]) & (
         parent >= 0
     )
-    ages = [columns.get(name, np.zeros(len(rows))) for name in MORE_COLUMNS[1:]]
-    labels = (columns["order"] if "order" in columns else _orders(parent, succeeds), *ages, np.zeros(len(rows)))
+    none = np.zeros(len(rows))
+    ages = [columns.get(name, none) for name in MORE_COLUMNS[1:]]
+    labels = (
+        columns["order"] if "order" in columns else _orders(parent, succeeds),
+        *ages,
+        none,
+        columns.get("kind", none),
+    )
     wood = Internodes(parent, succeeds, start - origin, end - origin, columns["r0"], columns["r1"], *labels)
     plant = flat_plant(wood, age=int(ages[1].max(initial=0)))
     survey = {

@@ -18,16 +18,16 @@ def read_plant(path: Path, options: Options) -> Plant:
     return read_measured(path, options[Units])
 
 
-def _write(source: "Plant | Mtg", output: Output) -> None:
+def _write(value: "Plant | Mtg", output: Output) -> None:
     from ...mtg.from_plant import mtg_of
     from ...mtg.writer import mtg_text
 
     dialect = output.options[Dialect].dialect
-    if isinstance(source, Plant):
+    if isinstance(value, Plant):
         # An archive of format 1 may name the dialect in which its plant was last written.
-        dialect = str(source.recipe.get("dialect", dialect)) if dialect == "auto" else dialect
-        source = mtg_of(source)
-    output.draft.write_text(mtg_text(source, dialect), encoding="utf-8")
+        dialect = str(value.source.extras.get("dialect", dialect)) if dialect == "auto" else dialect
+        value = mtg_of(value)
+    output.draft.write_text(mtg_text(value, dialect), encoding="utf-8")
 
 
 FORMAT = Format(

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import zipfile
 import zlib
+from collections import ChainMap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -105,8 +106,10 @@ def _plant(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> 
         {name.removeprefix(start): arrays[name] for name in arrays if name.startswith(start)}
         for start in (f"{prefix}cycles.", f"{prefix}survey.")
     )
+    # The first archives of format 1 have no kinds of internode.
+    living = {f"{prefix}internodes.kind": np.zeros_like(arrays[f"{prefix}internodes.parent"])}
     plant = Plant(
-        _table(Internodes, f"{prefix}internodes", arrays),
+        _table(Internodes, f"{prefix}internodes", ChainMap(arrays, living)),  # type: ignore[arg-type]
         _table(Organs, f"{prefix}organs", arrays),
         _table(Placements, f"{prefix}placements", arrays),
         _table(Substructures, f"{prefix}substructures", arrays),

@@ -8,11 +8,12 @@ from ...base.arrays import Array, arange, offsets_of, owners_of, rows_of
 from ...base.errors import TooBigError, amount
 from ...base.settings import Colour
 from ...geometry.polygons import Polygons
-from ...plant.columns import FLOWER, FRUIT, HIDDEN, LEAF, SURFACE, Internodes, Organs, Placements, Substructures, pick
+from ...plant.columns import HIDDEN, LEAF, SURFACE, Internodes, Organs, Placements, Substructures, pick
 from ...plant.expansion import merged
 from ...plant.extent import Extent
 from ...plant.graph import MOST_ORGANS, Plant
 from ...plant.look import Look
+from ...plant.organ_kinds import ORGAN_KINDS
 from ...plant.shapes import Paint, Shapes, joined, one_shape
 from ...plant.sums import contents, occurrences, organ_count
 from ..limits import MOST_DRAWN
@@ -23,7 +24,7 @@ from .state import CALLS, ORGANS, SHEET, UNDRAWN, WOOD
 _PIXELS = 500
 """Across the plant, where widths are in pixels."""
 _MOST_PAINTS = 1000
-_KINDS = {"leaf": LEAF, "fruit": FRUIT, "flower": FLOWER, "bark": SURFACE, "solid": SURFACE}
+_KINDS = {kind.name: kind.number for kind in ORGAN_KINDS} | {"bark": SURFACE, "solid": SURFACE}
 
 
 class _Palette:
@@ -172,7 +173,7 @@ def plant_of(drawer: Drawer, ends: Array, ages: Array, metres: float) -> Plant:
     succeeds, paint = (wood["succeeds"] != 0) & (wood["parent"] >= 0), palette.of(wood["colour"], True)
     organs, shapes, is_kept = _organs(drawer, palette, metres)
     plant = Plant(
-        Internodes(wood["parent"], succeeds, start, end, foot, top, wood["order"], age, birth, paint),
+        Internodes(wood["parent"], succeeds, start, end, foot, top, wood["order"], age, birth, paint, 0 * birth),
         organs,
         Placements(
             calls["part"],

@@ -9,8 +9,9 @@ from species import axis, rauh, small_plants, species
 import phytomer
 from phytomer import Bark, Leaf, Vigour
 from phytomer.core.base.progress import finish
-from phytomer.core.mesh.buffers import FRUITS, LEAVES, WOOD
+from phytomer.core.mesh.buffers import LEAVES, WOOD
 from phytomer.core.mesh.plant_mesh import meshing
+from phytomer.core.plant.organ_kinds import MATERIAL_KINDS
 
 
 def meshed(kind, age):
@@ -60,7 +61,7 @@ def test_a_straight_stem_is_one_outward_tube_with_uvs_in_metres():
     kind = species(axis({"count": 50, "leaves": 0, "fruits": 1}, radius=0.1), vigour=Vigour(ring=0))
     (mesh,) = meshed(kind, 1).pieces
     assert enclosed(mesh, WOOD) == pytest.approx(np.pi * 0.1**2 * 5, rel=0.03)
-    assert enclosed(mesh, FRUITS) > 0
+    assert enclosed(mesh, MATERIAL_KINDS.index("fruit")) > 0
     assert (mesh.radius > 0).sum() == 2 * 20 + 1
     assert np.ptp(mesh.uv[: 4 * 20], axis=0) == pytest.approx([2 * np.pi * 0.1, 5])
 

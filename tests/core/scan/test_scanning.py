@@ -10,8 +10,9 @@ from plants import assert_same_rows
 
 import phytomer
 from phytomer import PhytomerError, PhytomerWarning, geometry
+from phytomer.core.base.csv_writer import write_columns
 from phytomer.core.geometry.triangles import scattered_on, solid
-from phytomer.core.io.formats.scan_tables import write_branches, write_nodes
+from phytomer.core.io.codecs.scan_tables import branch_table, node_table
 from phytomer.core.plant.validate import check_plant
 from phytomer.core.scan.forks import forks_of
 
@@ -184,8 +185,8 @@ def test_forks_go_two_or_three_ways_and_the_tables_agree(tmp_path):
     forks = forks_of(plant.internodes)
     assert forks.figures() == {"branches": 11, "layers": 4, "nodes": 12, "growth_units": 10, "productions": 4}
     assert set(forks.ways) == {0, 2, 3}
-    write_nodes(plant, tmp_path / "nodes.csv")
-    write_branches(plant, tmp_path / "branches.csv")
+    write_columns(node_table(plant), tmp_path / "nodes.csv")
+    write_columns(branch_table(plant), tmp_path / "branches.csv")
     nodes, branches = (
         list(csv.DictReader((tmp_path / name).read_text().splitlines())) for name in ("nodes.csv", "branches.csv")
     )

@@ -1,0 +1,63 @@
+"""Plants that are grown from the species and the site that their objects keep."""
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+import bpy
+
+from ...core.automaton.request import Request
+from ...core.automaton.species import Species
+from ...core.base.progress import Work
+from ...core.physiology.environment import Environment
+from ...core.plant.source import Grown
+from ..scene import stand_ins
+from ..scene.drafts import Draft
+from ..state import stored
+from . import environments
+from .source import Changed, ObjectSource, Settings
+
+if TYPE_CHECKING:
+    from ...core.plant.graph import Plant
+
+
+def growing(species: Species, request: Request, environment: Environment | None = None) -> "Work[Plant]":
+    """Grow a plant. The core is imported here, so that enabling the add-on need not wait for it."""
+    yield "Starting"
+    from ...core import grow
+
+    return (yield from grow.growing(species, request, environment))
+
+
+def settings_of(target: bpy.types.Object) -> Settings:
+    """The species and request that the panel has."""
+    return stored.species_of(target), stored.request_of(target)
+
+
+def _making(target: bpy.types.Object, changed: Changed) -> "Work[Plant]":
+    members = environments.members_of(target)
+    settings = [changed.get(member) or settings_of(member) for member in members]
+    # A group is shown in one season.
+    season = settings[members.index(target)][1].season
+    environment = None
+    if target.phytomer.environment.enabled:
+        yield "Reading the scene"
+        environment = environments.environment_of(target, members, settings)
+    plant = yield from growing(settings[0][0], dataclasses.replace(settings[0][1], season=season), environment)
+    first, *others = map(stand_ins.with_objects, (plant, *plant.neighbours), members)
+    return dataclasses.replace(first, neighbours=tuple(others))
+
+
+def _kinds_of_work(target: bpy.types.Object) -> list[str]:
+    is_by_buds = target.phytomer.environment.enabled or target.phytomer.engine == "bud"
+    return ["growth", *["environments"] * is_by_buds]
+
+
+def _store(target: bpy.types.Object, plant: "Plant", _draft: Draft) -> None:
+    if isinstance(source := plant.source, Grown):
+        from ...core.grow import inputs_of
+
+        species, request, _ = inputs_of(dataclasses.replace(source, environment=None), plant.name)
+        stored.store(target, species, request)
+
+
+SOURCE = ObjectSource(stored.is_grown, _making, _kinds_of_work, _store, operator="regrow")

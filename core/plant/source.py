@@ -1,0 +1,132 @@
+"""Where a plant came from, as a typed record. A `Plant` stores it as its `recipe`, whose keys only this file knows."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """What every source answers. By itself, it stands for a plant whose making is not recorded.
+
+    `finish` holds the settings with which a bare tree was dressed or coloured. `extras` are the keys of a recipe that
+    no field is for. They are kept as they are.
+    """
+
+    age: int | None = None
+    seed: int | None = None
+    season: str | None = None
+    finish: Mapping[str, Any] | None = None
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    key: ClassVar[str] = ""
+    """The key by which a recipe is known to be of this source."""
+    is_nested: ClassVar[bool] = False
+    """Whether the recipe has the source's own fields in a table under that key."""
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """What the source adds to the figures that are reported of a plant."""
+        return {}
+
+    def as_recipe(self) -> dict[str, Any]:
+        """The record as plain values, which JSON can hold."""
+        values = {
+            each.name: value for each in dataclasses.fields(self) if (value := getattr(self, each.name)) is not None
+        }
+        extras, own = values.pop("extras"), _own_fields(type(self))
+        nested = {self.key: {name: values.pop(name) for name in own if name in values}} if self.is_nested else {}
+        return {**values, **nested, **extras}
+
+    @classmethod
+    def from_recipe(cls, recipe: Mapping[str, Any]) -> Self:
+        """The reverse of `as_recipe`."""
+        extras, own = dict(recipe), _own_fields(cls)
+        holder = dict(extras.pop(cls.key)) if cls.is_nested else extras
+        values = {name: holder.pop(name) for name in own if name in holder}
+        return cls(**values, **{name: extras.pop(name) for name in _SHARED if name in extras}, extras=extras)
+
+
+_SHARED = ("age", "seed", "season", "finish")
+
+
+def _own_fields(kind: type[Source]) -> list[str]:
+    return [each.name for each in dataclasses.fields(kind) if each.name not in (*_SHARED, "extras")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grown(Source):
+    """From a species, which is kept as the text of its file, and in an `environment` if it had one."""
+
+    species: str
+    engine: str = "substructure"
+    substructure: str = ""
+    environment: Mapping[str, Any] | None = None
+
+    key = "species"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Derived(Source):
+    """From an L-system.
+
+    `paths` and `texts` give its model, view and colours. `constants` and `length` are the model's own, `changed` the
+    constants that the user set, and `steps` those that were taken. `objects` pairs symbols with the fields of meshes.
+    """
+
+    paths: Mapping[str, str]
+    texts: Mapping[str, Any]
+    options: Mapping[str, Any]
+    changed: Mapping[str, float]
+    objects: list[Any]
+    constants: list[Any]
+    length: int
+    steps: int
+
+    key, is_nested = "lsystem", True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scanned(Source):
+    """From a point cloud. `scan` is the report of how well the tree fits it."""
+
+    scan: Mapping[str, Any]
+
+    key = "scan"
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        return dict(self.scan)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured(Source):
+    """From an MTG or an OPF, which is kept whole as the `text` of an MTG."""
+
+    text: str
+    counts: Mapping[str, Any]
+
+    key = "mtg"
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        return dict(self.counts)
+
+    def as_recipe(self) -> dict[str, Any]:
+        recipe = super().as_recipe()
+        return {self.key: {"text": recipe.pop("text"), "figures": recipe.pop("counts")}} | recipe
+
+    @classmethod
+    def from_recipe(cls, recipe: Mapping[str, Any]) -> Self:
+        own = (rest := dict(recipe)).pop(cls.key)
+        return super().from_recipe({**rest, "text": own["text"], "counts": own.get("figures", {})})
+
+
+SOURCES = (Grown, Derived, Scanned, Measured)
+
+
+def source_in(recipe: Mapping[str, Any]) -> Source:
+    """The record that a recipe holds."""
+    kind: type[Source] = next((each for each in SOURCES if each.key in recipe), Source)
+    return kind.from_recipe(recipe)
