@@ -1,4 +1,4 @@
-"""Tables of numbers under a header, read as spreadsheets save them."""
+"""Delimited text, read as spreadsheets save it: the cells of a line, and tables of numbers under a header."""
 
 import csv
 import re
@@ -43,10 +43,13 @@ class NumberTable:
             )
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    return next(
-        csv.reader([line.strip() if separator == " " else line], delimiter=separator, skipinitialspace=True), []
-    )
+def cells_of(line: str, separator: str) -> list[str]:
+    """The cells of a line, without their quotes and outer blanks. A space as the separator stands for any blanks."""
+    if separator == " ":
+        return [each.strip('"') for each in re.findall(r'"[^"]*"|[^ \t]+', line)]
+    if '"' not in line:
+        return [each.strip() for each in line.split(separator)]
+    return [each.strip() for each in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
 
 
 def _name(cell: str) -> str:
@@ -59,7 +62,7 @@ def _header(
 ) -> tuple[int, str, list[str]]:
     """The line that names the most columns, its separator and its names."""
     tries = [
-        (number, separator, [_name(cell) for cell in _cells(line[:10_000].lstrip("# "), separator)])
+        (number, separator, [_name(cell) for cell in cells_of(line[:10_000].lstrip("# "), separator)])
         for number, line in enumerate(lines[:_HEADER_WITHIN])
         for separator in _SEPARATORS
     ]
@@ -104,7 +107,7 @@ def parse_table(
     wanted = {name: names.index(name) for name in (*required, *optional) if name in names}
     if twice := [name for name in wanted if names.count(name) > 1]:
         raise PhytomerError(f"{path}, line {header + 1}: there are two columns '{twice[0]}'; remove one")
-    _check_units(path, header, _cells(lines[header].lstrip("# "), separator), wanted)
+    _check_units(path, header, cells_of(lines[header].lstrip("# "), separator), wanted)
     blank = f'{separator} \t"\u00a0'
     numbers = [
         n for n in range(header + 1, len(lines)) if _ROW.match(lines[n].strip(blank)) and lines[n] != lines[header]
@@ -121,7 +124,7 @@ def parse_table(
     table = NumberTable(path, dict(zip(wanted, values.T, strict=True)), np.array(numbers, np.int64) + 1)
     for name, column in table.columns.items():
         table.require(np.isfinite(column), name, "it must be a finite number")
-    parted = [_cells(row, separator) for row in rows] if texts else []
+    parted = [cells_of(row, separator) for row in rows] if texts else []
     for name, place in texts.items():
         table.columns[name] = np.array(["".join(cells[place : place + 1]).strip() for cells in parted], object)
     return table
@@ -138,7 +141,7 @@ def _check_units(path: Path, header: int, cells: list[str], wanted: dict[str, in
 
 
 def _is_empty(rows: list[str], separator: str, place: int) -> bool:
-    return not any("".join(_cells(row[:10_000], separator)[place : place + 1]).strip() for row in rows)
+    return not any("".join(cells_of(row[:10_000], separator)[place : place + 1]).strip() for row in rows)
 
 
 def _quickly(rows: list[str], separator: str, places: list[int], width: int) -> Array | None:
@@ -156,7 +159,7 @@ def _carefully(
 ) -> Iterator[list[float]]:
     for row, number in zip(rows, numbers, strict=True):
         try:
-            cells = _cells(row, separator)
+            cells = cells_of(row, separator)
             if any(cell.strip() for cell in cells[width:]):
                 raise ValueError(f"it has {len(cells)} values under {width} names; put decimal commas in quotes")
             yield [number_in(cells[place] if place < len(cells) else "", name) for name, place in wanted.items()]

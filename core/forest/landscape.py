@@ -17,8 +17,8 @@ from ..voxel.voxelize import Scene, voxelizing
 from ..voxel.voxels import Voxels
 from .ground import load_terrain
 from .landscape_settings import Kind, Landscape
-from .placement import Variant, places_in
-from .variants import LoadPlant, age_of, grow_variants, sources_of
+from .placement import places_in
+from .variants import LoadPlant, Variant, age_of, grow_variants, sources_of
 
 
 def _described(variants: list[Variant], ages: list[int]) -> dict[str, Array]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, arange
+from ..base.arrays import Array
 from ..base.compiled import kernel
 from ..base.delimited_text import number_in, parse_table
 from ..base.errors import PhytomerError, PhytomerWarning, TooBigError
@@ -16,6 +16,7 @@ from ..base.text_files import read_text
 from ..geometry.terrain import Terrain
 from .height_fields import smooth_noise
 from .landscape_settings import FORMS, MOST_SITES, Kind, Landscape, Planting, Site
+from .variants import Variant, add_variants
 
 _TABLE_VARIANTS = 3
 _READ_BACK = (
@@ -37,19 +38,6 @@ _READ_BACK = (
 _TRIES, _MOST_CELLS = 40, 1500
 _PATCHES = 2.5
 _KEYS = [each.name for each in settings_of(Kind)]
-
-
-class Variant(NamedTuple):
-    """One plant to make. Its age is `share` of that of its kind, and `place` says where it is asked for.
-
-    A seed that `is_drawn` was not given by the user.
-    """
-
-    kind: Kind
-    seed: int
-    share: float
-    place: str
-    is_drawn: bool = True
 
 
 class Places(NamedTuple):
@@ -193,12 +181,9 @@ def places_in(landscape: Landscape, terrain: Terrain) -> tuple[list[Variant], Pl
         if len(at := board.scatter(planting, random)) < planting.count:
             message = f"{place}: there is room for only {len(at):,} of {planting.count:,}; lower the 'spacing'"
             warnings.warn(message, PhytomerWarning, stacklevel=2)
-        turn, size, count = *random.random((2, len(at))), min(planting.variants, len(at))
-        variant = len(variants) + arange(len(at)) % max(count, 1)
+        turn, size = random.random((2, len(at)))
+        variant = add_variants(
+            variants, _kind_of(planting), len(at), planting.variants, landscape.seed, number, place, planting.age_spread
+        )
         parts.append(Places(variant, at, 360 * turn, 1 + planting.size_spread * (2 * size - 1)))
-        for k in range(count):
-            share = 1 + planting.age_spread * (2 * k / (count - 1) - 1) if count > 1 else 1.0
-            variants.append(
-                Variant(_kind_of(planting), (landscape.seed + 100 * (number - 1) + k) % 2**31, share, place)
-            )
     return variants, Places._make(map(np.concatenate, zip(*parts, strict=True))), off

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, arange, cumsum
+from ..base.arrays import Array, cumsum
 from ..base.errors import PhytomerError, TooBigError
 from ..base.progress import Work
 from ..geometry.terrain import Terrain
@@ -23,9 +23,8 @@ from .gibbs import run_gibbs
 from .ground import load_terrain
 from .height_fields import hills
 from .landscape_settings import Kind
-from .placement import Variant
 from .stand_settings import MOST_TREES, AgeClass, Stand
-from .variants import Given, LoadPlant, grow_variants, sources_of
+from .variants import Given, LoadPlant, Variant, add_variants, grow_variants, sources_of
 
 _MOST_COVER = 50
 """Crowns over each point of the ground, on average."""
@@ -129,11 +128,8 @@ def build_stand(
         terrain = load_terrain(asked.terrain, asked.seed)
     variants, chosen = list[Variant](), []
     for number, own in enumerate(classes, 1):
-        chosen.append(len(variants) + arange(own.count) % own.variants)
-        seeds = (asked.seed + 100 * (number - 1) + arange(min(own.variants, own.count))) % 2**31
-        variants += [
-            Variant(Kind(own.species, own.age), seed, 1.0, f"{asked.name}: trees {number}") for seed in seeds.tolist()
-        ]
+        kind, place = Kind(own.species, own.age), f"{asked.name}: trees {number}"
+        chosen.append(add_variants(variants, kind, own.count, own.variants, asked.seed, number, place))
     sources = sources_of(variants, asked.season, load, given := given or {})
     plants: list[Plant] = yield from grow_variants(variants, sources, asked.season, asked.name)  # type: ignore[assignment]
     yield "Measuring the species"

@@ -1,13 +1,15 @@
-"""Making the plants that a landscape's sites share."""
+"""The few plants, the variants, that all the sites of a stand or a landscape share."""
 
 import dataclasses
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from ..automaton.request import Request
 from ..automaton.species import Species
 from ..automaton.species_file import load_species
+from ..base.arrays import Array, arange
 from ..base.errors import PhytomerError, TooBigError
 from ..base.presets import lsystem_files, preset_name
 from ..base.progress import Stage, Work, finish
@@ -16,8 +18,7 @@ from ..plant.extent import Extent
 from ..plant.graph import Plant
 from ..plant.look import Look
 from ..voxel.lines import Model, SimpleTree
-from .landscape_settings import MOST_MODELS
-from .placement import Variant
+from .landscape_settings import MOST_MODELS, Kind
 
 Source = Species | Model
 Given = Mapping[str, Species | Plant]
@@ -27,6 +28,39 @@ LoadPlant = Callable[[str | Path], Plant]
 """Reads a plant file. The formats are in a later layer, so the caller hands this in."""
 
 _NONE: Given = {}
+_SEEDS_APART = 100
+"""From one group's first seed to the next one's."""
+
+
+class Variant(NamedTuple):
+    """One plant to make. Its age is `share` of that of its kind, and `place` says where it is asked for.
+
+    A seed that `is_drawn` was not given by the user.
+    """
+
+    kind: Kind
+    seed: int
+    share: float
+    place: str
+    is_drawn: bool = True
+
+
+def add_variants(
+    variants: list[Variant],
+    kind: Kind,
+    sites: int,
+    most: int,
+    seed: int,
+    group: int,
+    place: str,
+    age_spread: float = 0.0,
+) -> Array:
+    """Add at most so many variants for the sites of one `group`, counted from 1. Returns the variant of each site."""
+    first, count = len(variants), min(most, sites)
+    for k in range(count):
+        share = 1 + age_spread * (2 * k / (count - 1) - 1) if count > 1 else 1.0
+        variants.append(Variant(kind, (seed + _SEEDS_APART * (group - 1) + k) % 2**31, share, place))
+    return first + arange(sites) % max(count, 1)
 
 
 def _at_origin(plant: Plant) -> Plant:

@@ -8,7 +8,8 @@ from ..base.arrays import Array, arange, offsets_of
 from ..base.compiled import kernel
 from .buffers import FACE, VERTEX, Mesh, blank_mesh
 from .centre_lines import Spines
-from .forks import Seams, join_forks
+from .forks import join_forks
+from .seams import Seams
 from .tubes import put_tubes, tube_sizes
 
 _UNEVEN = 0.035  # share of the radius by which old wood is out of round

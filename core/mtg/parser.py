@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..base.delimited_text import cells_of
 from ..base.errors import PhytomerError, TooBigError, brief, suggest
 from .graph import NUMERIC, Class, Mtg
 
@@ -26,8 +27,7 @@ def _rows(text: str) -> Iterator[Row]:
     text = re.sub(r"(?s)\(#.*?#\)", lambda block: "\n" * block[0].count("\n"), text)
     separator = max("\t;,", key=lambda each: len(re.findall(rf'(?im)^"?symbol"?\s*{each}', text[:100_000])))
     for number, line in enumerate(text.split("\n"), 1):
-        cells = next(csv.reader([line], delimiter=separator)) if '"' in line else line.split(separator)
-        cells = [cell.strip() for cell in cells]
+        cells = cells_of(line, separator)
         if not next(filter(None, cells), "#").startswith("#"):
             yield number, [re.sub(r"(^|\s+)#.*", "", cell) for cell in cells] if "#" in line else cells
 

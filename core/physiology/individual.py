@@ -32,7 +32,7 @@ from .body import (
     with_descendants,
 )
 from .buds import DEAD, MOST_SPROUTING, PIECES, ROWS, BudWorkspace, CycleConditions, sprout, wake_buds
-from .census import TOTALS, census_of, shown_pieces, take_stock, totals_of
+from .census import TOTALS, census_of, count_rows, shown_pieces, totals_of
 from .environment import Weather
 from .mechanics import bend_under_load
 from .obstacles import Barriers, contacts
@@ -100,17 +100,17 @@ class Individual:
         _sow(program, self.rows.room, self._workspace, seedling.seed)
         self.rows.count = 1
         self._extents = extents_of(self.rows.body, np.zeros(1), self.pieces)
-        self._take_stock()
+        self._recount()
 
     @property
     def pieces(self) -> int:
         """How many pieces there have been, the world included."""
         return int(self._workspace.counts[PIECES])
 
-    def _take_stock(self) -> None:
+    def _recount(self) -> None:
         """Work out what follows from the rows, after they have changed."""
         working = working_cycles(self.seedling.species, self.seedling.age)
-        self.stock = take_stock(self.program, self.rows.body, self.pieces, self.cycle, working)
+        self.counts = count_rows(self.program, self.rows.body, self.pieces, self.cycle, working)
 
     def _in_site(self, points: Array) -> Array:
         # Not `@`, which wakes BLAS threads that then spin against the kernels' own.
@@ -118,11 +118,11 @@ class Individual:
         return placed
 
     def _leaf_area(self) -> Array:
-        area: Array = self.stock.leaves * self.allocation.leaf_area.take(self.stock.cohort)
+        area: Array = self.counts.leaves * self.allocation.leaf_area.take(self.counts.cohort)
         return area
 
     def _remove(self, marks: Array) -> None:
-        """Drop rows with all that they bear, and the pieces that nothing shows any more. The stock is then stale."""
+        """Drop rows with all that they bear, and the pieces that nothing shows any more. The counts are then stale."""
         body = self.rows.body
         is_lost = with_descendants(body, marks | (body.kind == GONE))
         before, after = shown_pieces(body, self.pieces), shown_pieces(body, self.pieces, is_lost)
@@ -141,7 +141,7 @@ class Individual:
         if not self.is_alive:
             body.metamers["leaves"], body.metamers["fruits"] = 0, 0
             self._remove(body.kind == APEX)
-            self._take_stock()
+            self._recount()
             return
         self._shed((body.axes["until"] < self.cycle) | (body.hunger >= patience))
         self._sprout(room)
@@ -187,20 +187,20 @@ class Individual:
             workspace.counts[ROWS] = self.rows.count
             row = sprout(self.program, season, self.barriers, self.rows.room, workspace, row)
             self.rows.count = int(workspace.counts[ROWS])
-        self._take_stock()
+        self._recount()
 
     def _build(self) -> None:
-        body, allocation, stock, biomass = self.rows.body, self.allocation, self.stock, self.seedling.species.biomass
-        allocation.build_organs(self.cycle, census_of(self.program, body, stock))
+        body, allocation, counts, biomass = self.rows.body, self.allocation, self.counts, self.seedling.species.biomass
+        allocation.build_organs(self.cycle, census_of(self.program, body, counts))
         stretch, area = body.metamers["stretch"].copy(), self._leaf_area()
         body.length[:], body.pith[:] = (
-            allocation.length.take(stock.cohort) * stretch,
-            allocation.pith(stock.cohort, stretch),
+            allocation.length.take(counts.cohort) * stretch,
+            allocation.pith(counts.cohort, stretch),
         )
-        shares = np.repeat(self.program.axes["ring_share"], allocation.length.shape[1]).take(stock.cohort)
-        allocation.build_rings(body, stock.copies, shares, subtree_sums(body, area, self.pieces)[0])
+        shares = np.repeat(self.program.axes["ring_share"], allocation.length.shape[1]).take(counts.cohort)
+        allocation.build_rings(body, counts.copies, shares, subtree_sums(body, area, self.pieces)[0])
         mass = (body.pith + body.rings) * biomass.wood_density + area * biomass.leaf_mass
-        mass += stock.fruits * allocation.fruit_masses().take(stock.cohort)
+        mass += counts.fruits * allocation.fruit_masses().take(counts.cohort)
         bend_under_load(self.program, body, mass, self.pieces, self.cycle, biomass.wood_density)
         self._extents = extents_of(body, area, self.pieces)
 
@@ -214,7 +214,7 @@ class Individual:
         if not len(shoots):
             return is_near, is_through
         unshare(self.rows, shoots, self.pieces)
-        self._take_stock()
+        self._recount()
         return contacts(barriers, self.rows.body, extents.centre, radii)
 
     def _meet_barriers(self) -> None:
@@ -222,7 +222,7 @@ class Individual:
         self.rows.body.is_touching[:] = is_near
         if is_through.any():
             self._remove(is_through)
-            self._take_stock()
+            self._recount()
 
     def foliage(self) -> tuple[Array, Array]:
         """The points of the site at which it needs to know the light, and the area of shadow that each casts."""
@@ -249,9 +249,9 @@ class Individual:
         """Take the light at the points of `foliage`: make biomass, and note which branches starve."""
         body, species, level = self.rows.body, self.seedling.species, light[:, 0]
         body.light[self._lit] = np.column_stack([level, np.einsum("ni,ij->nj", light[:, 1:], self.rotation[:2, :2])])
-        capacity = self._with_shoots(self.stock.leaves * self.allocation.yields().take(self.stock.cohort))
+        capacity = self._with_shoots(self.counts.leaves * self.allocation.yields().take(self.counts.cohort))
         self.allocation.income = float((capacity * photosynthesis(level)).sum()) * self._stress.production
-        self.allocation.leaves_at_work = float((self.stock.leaves * self.stock.copies).sum())
+        self.allocation.leaves_at_work = float((self.counts.leaves * self.counts.copies).sum())
         self._mean_light = float((level * self._lit_area).sum() / max(self._lit_area.sum(), 1e-300))
         surplus = np.zeros(self.rows.count)
         surplus[self._lit] = self._lit_area * (level - species.response.starving_light)
@@ -288,12 +288,12 @@ class Individual:
         wake_buds(self.program, self.rows.room, self._workspace, cuts, self.cycle)
         self.rows.count = int(self._workspace.counts[ROWS])
         self._remove(np.append(marks, np.zeros(self.rows.count - len(marks), np.bool_)))
-        self._take_stock()
+        self._recount()
 
     def record(self) -> None:
         """Add the cycle to the ledger."""
         totals, density = (
-            totals_of(self.program, self.rows.body, self.stock, self.cycle),
+            totals_of(self.program, self.rows.body, self.counts, self.cycle),
             self.seedling.species.biomass.wood_density,
         )
         account = self.allocation.account if self.is_alive else dict.fromkeys(self.allocation.account, 0.0)
@@ -303,10 +303,10 @@ class Individual:
                 "production": self.allocation.income,
                 "wood": totals["wood"] * density,
                 "shed_wood": self._shed_wood * density,
-                "leaf_area": float((self._leaf_area() * self.stock.copies).sum()),
+                "leaf_area": float((self._leaf_area() * self.counts.copies).sum()),
                 "light": self._mean_light,
                 "height": totals["height"],
-                "alive": float(self.is_alive and bool(totals["apices"] or self.stock.leaves.any())),
+                "alive": float(self.is_alive and bool(totals["apices"] or self.counts.leaves.any())),
                 **{name: totals[name] for name in TOTALS},
                 "dormant_buds": totals["dormant_buds"] * self.is_alive,
                 "dead_buds": float(self._workspace.counts[DEAD]),

@@ -51,7 +51,7 @@ def _write_stubs(
 def to_plant(individual: Individual) -> Plant:
     """The plant as it now is, with its foot at the origin."""
     body, allocation, age = individual.rows.body, individual.allocation, individual.cycle
-    rows = np.flatnonzero((body.kind == INTERNODE) & (individual.stock.piece_copies[body.piece] > 0))
+    rows = np.flatnonzero((body.kind == INTERNODE) & (individual.counts.piece_copies[body.piece] > 0))
     rows = rows[np.argsort(body.piece[rows], kind="stable")]
     sizes = np.bincount(body.piece[rows], minlength=individual.pieces)
     is_shown = sizes > 0

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.compiled import helper, kernel
 from ..geometry.vectors import IDENTITY, ZENITH, blend, dot, frame_at, put_frame, steered, step, unit, vector_at
-from .axes import Nodes
+from .nodes import Nodes
 from .sections import tolerance
 
 _W, _X, _Y, _XX, _XY, _YY, _E, _XE, _YE, _EE, _U, _V, _ALL = range(13)

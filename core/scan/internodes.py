@@ -5,8 +5,8 @@ import numpy as np
 from ..base.arrays import Array, arange
 from ..plant.columns import Internodes
 from ..plant.topology import summed_from_root
-from .axes import Nodes
 from .centres import following_of
+from .nodes import Nodes
 from .skeleton import lengths_of, segments_of, some_nodes
 
 _LOYALTY = 1.4

@@ -9,8 +9,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.compiled import kernel
 from ..plant.topology import nearest_below
-from .axes import Nodes
 from .centres import Fit, following_of
+from .nodes import Nodes
 from .skeleton import lengths_of, roots_of
 
 _POWER, _POWER_DOUBT = 0.4, 0.05

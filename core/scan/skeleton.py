@@ -7,7 +7,7 @@ from ..base.compiled import kernel
 from ..geometry.kd_tree import DEEPEST, KDTree, kd_tree_of, within
 from ..geometry.vectors import blend, distance, dot, step, vector_at
 from ..plant.topology import borne, nearest_below
-from .axes import Nodes
+from .nodes import Nodes
 
 _WOODY = 0.5
 """The woodiness at which a section counts neither for its axis nor against."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base.arrays import Array, cumsum, offsets_of
 from ..base.compiled import kernel
-from .axes import Nodes
 from .neighbour_graph import groups_of
+from .nodes import Nodes
 
 _THICKNESS = 2.5
 """Of a layer, in spacings."""

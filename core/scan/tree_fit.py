@@ -7,10 +7,11 @@ import numpy as np
 from ..base.arrays import Array, arange
 from ..base.progress import Stage, Work
 from ..plant.topology import borne, nearest_below
-from .axes import FREE, Cloud, Nodes, traced
+from .axes import traced
 from .centres import Sections
 from .distances import nearest_bark
 from .neighbour_graph import loads_of
+from .nodes import FREE, Cloud, Nodes
 from .prepared_cloud import LOWEST_TREE, Prepared
 from .radii import radii_of
 from .skeleton import is_wood, lengths_of, roots_of, segments_of, some_nodes, unburied

@@ -18,7 +18,7 @@ class Start(Table):
         "rectangular", "Their shape; random gives Voronoi cells", choices=("rectangular", "hexagonal", "random")
     )
     side: float = setting(1.0, "Side of a square or a cube of a cell's mean size", 1e-9, 1e6)
-    disorder: float = setting(1.0, "How far random centres stray from a grid; at 1 they are anywhere", 0.05, 1)
+    disorder: float = setting(1.0, "How far random centres stray from a grid; at 1 they are anywhere", 0, 1)
     seed: int = setting(1, "Seed of those centres", 0, 2**31 - 1)
 
     def __post_init__(self) -> None:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array, arange, offsets_of, rows_of
+from .. import arithmetic as op
 from ..limits import MOST_ELEMENTS, MOST_INSTRUCTIONS, MOST_NESTING
 from ..syntax import (
     Assign,
@@ -30,7 +31,6 @@ from ..syntax import (
     Statement,
     Variable,
 )
-from . import arithmetic as op
 from .strings import Alphabet
 
 

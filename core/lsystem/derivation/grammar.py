@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array, offsets_of
+from .. import arithmetic as op
 from ..parser.model import Model
 from ..parser.sources import warn
 from ..symbols import spelling_of
@@ -26,7 +27,6 @@ from ..syntax import (
     Statement,
     System,
 )
-from . import arithmetic as op
 from .assembler import Assembler, Scope, Stored
 from .strings import Alphabet
 

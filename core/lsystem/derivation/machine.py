@@ -6,9 +6,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.compiled import helper, inlined, integer
-from ..limits import MOST_LOOPING, MOST_PRINTED
-from ..view import TOLERANCE
-from .arithmetic import (
+from ..arithmetic import (
     BETA,
     BINOMIAL,
     CLAMP,
@@ -33,6 +31,8 @@ from .arithmetic import (
     calculated,
     quickly_calculated,
 )
+from ..limits import MOST_LOOPING, MOST_PRINTED
+from ..view import TOLERANCE
 from .rand48 import LOW_BITS, beta, normal, uniform
 
 (FULL, NO_MEMORY, ENDLESS, TIRED, TOO_DEEP, ZERO_DIVISION, OUTSIDE, NO_SYSTEM, REENTERED) = range(1, 10)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.compiled import helper, inlined, integer, kernel
-from .arithmetic import PRODUCE, PRODUCE_LAST
+from ..arithmetic import PRODUCE, PRODUCE_LAST
 from .contexts import Indexed, cut_end, fits, fits_left, fits_right
 from .grammar import CUTS, ENTERS, LEAVES, STAGES, Book
 from .machine import FULL, TIRED, TOO_DEEP, Machine, run, run_block

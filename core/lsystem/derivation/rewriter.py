@@ -9,12 +9,12 @@ import numpy as np
 
 from ...base.arrays import Array, arange, offsets_of
 from ...base.errors import PhytomerError, TooBigError
+from ..arithmetic import PRODUCE_LAST
 from ..limits import MOST_DEPTH, MOST_LOOPING, MOST_MODULES, MOST_PRINTED, MOST_VALUES, MOST_WORK
 from ..parser.model import Model
 from ..parser.sources import warn
 from ..syntax import DECOMPOSITION, HOMOMORPHISM, PRODUCTION
 from . import machine as faults
-from .arithmetic import PRODUCE_LAST
 from .contexts import Indexed, index
 from .grammar import CUTS, ENTERS, LEAVES, STAGES, Grammar
 from .machine import STATE, Machine

@@ -8,10 +8,10 @@ import numpy as np
 from ...base.arrays import Array, arange, offsets_of, rows_of
 from ...base.compiled import kernel
 from ...base.progress import Stage, Work
+from ..arithmetic import DONE
 from ..limits import MOST_STEPS
 from ..parser.expressions import whole
 from ..syntax import DECOMPOSITION, HOMOMORPHISM, PRODUCTION
-from .arithmetic import DONE
 from .contexts import cut_end
 from .grammar import END, END_EACH, FRAGMENT, SET_UP, START, START_EACH
 from .module_graph import Folding, Graph

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import cast
 
 from ...base.errors import PhytomerError, brief, suggest
-from ..derivation.arithmetic import TURNED_ROUND, worked_out
+from ..arithmetic import TURNED_ROUND, worked_out
 from ..limits import MOST_NESTING, MOST_TOKENS
 from ..syntax import WANTED_LENGTH, Assign, Expression, Operation, Place, Routine, Variable
 

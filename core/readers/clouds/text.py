@@ -1,7 +1,10 @@
-"""Points as lines of text: XYZ, TXT, ASC, PTS and CSV, and the bodies of text PLY and PCD files."""
+"""Points as lines of text: XYZ, TXT, ASC, PTS and CSV, and the bodies of text PLY and PCD files.
+
+The first lines are cut into cells as any table's are, to find the layout. A kernel then reads the rest, since a cloud
+has millions of lines.
+"""
 
 import codecs
-import csv
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +13,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.compiled import helper, integer, kernel
+from ...base.delimited_text import cells_of
 from ...base.errors import PhytomerError, brief
 from ...base.number_parser import number_at
 from ...base.text_files import decoded
@@ -73,12 +77,6 @@ def _parse(data: Array, layout: Layout, count: int, points: Array) -> tuple[int,
     return count, at
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [each.strip('"') for each in re.findall(r'"[^"]*"|\S+', line)]
-    return [each.strip() for each in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
-
-
 def _numeric(cells: list[str]) -> list[int]:
     return [k for k, cell in enumerate(cells) if _NUMBER.fullmatch(cell)]
 
@@ -86,7 +84,7 @@ def _numeric(cells: list[str]) -> list[int]:
 def _named(header: str, separator: str) -> tuple[list[int], int, str] | None:
     """The columns that a line names as x, y and z, how many it has, and their unit."""
     header = header.lower().lstrip("/#% ")
-    cells = _cells(re.sub(r"\s+([(\[])", r"\1", header), separator if separator in header else " ")
+    cells = cells_of(re.sub(r"\s+([(\[])", r"\1", header), separator if separator in header else " ")
     names = [re.split(r"[ ._:]", re.sub(r"[(\[].*", "", _UNIT.sub("", cell)).strip())[-1] for cell in cells]
     columns = [next((names.index(name) for name in choices if name in names), -1) for choices in _NAMES]
     unit = _UNIT.search(cells[columns[2]]) if min(columns) >= 0 else None
@@ -101,7 +99,7 @@ def layout_of(path: Path, data: bytes) -> tuple[Layout, str]:
     ]
 
     def rows(separator: str) -> list[tuple[int, list[str]]]:
-        parted = ((k, _cells(line, separator)) for k, (_, line) in enumerate(lines) if line[:1] not in "#/")
+        parted = ((k, cells_of(line, separator)) for k, (_, line) in enumerate(lines) if line[:1] not in "#/")
         return [
             (k, cells)
             for k, cells in parted
@@ -137,7 +135,7 @@ def layout_of(path: Path, data: bytes) -> tuple[Layout, str]:
     # A damaged first point is no title. It is read as the others are, and so is reported.
     while (
         first
-        and len(above := _cells(lines[first - 1][1], separator)) == len(cells)
+        and len(above := cells_of(lines[first - 1][1], separator)) == len(cells)
         and len(_numeric(above)) >= len(_numeric(cells)) - 1
         and lines[first - 1][1][:1] not in "#/"
     ):

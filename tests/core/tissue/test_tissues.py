@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import phytomer
+from phytomer.core.tissue.voronoi import voronoi_faces
 
 _TISSUES = st.builds(
     phytomer.cells,
@@ -100,3 +101,34 @@ def test_the_bump_of_the_preset_has_the_outline_of_its_formula():
 def test_a_formula_is_only_arithmetic(formula, message):
     with pytest.raises(phytomer.PhytomerError, match=message):
         phytomer.tissue(phytomer.Culture(vx=formula))
+
+
+def _lattice(offsets, side=4):
+    grid = np.indices((side,) * 3).reshape(3, -1).T
+    return np.vstack([grid + np.array(each) for each in offsets])
+
+
+@pytest.mark.parametrize(
+    ("offsets", "walls"),
+    [
+        ([(0.5, 0.5, 0.5)], 6),  # cubes
+        ([(0.25, 0.25, 0.25), (0.75, 0.75, 0.75)], 14),  # truncated octahedra
+        ([(0.25, 0.25, 0.25), (0.75, 0.75, 0.25), (0.75, 0.25, 0.75), (0.25, 0.75, 0.75)], 12),  # rhombic dodecahedra
+    ],
+)
+@pytest.mark.parametrize("scale", [1, 0.1, 7.3])
+def test_regular_sites_give_the_known_space_filling_cells(offsets, walls, scale):
+    sites = _lattice(offsets) * scale
+    points, corners, ends, cells = voronoi_faces(sites, np.full(3, 4.0 * scale))
+    tissue = phytomer.Tissue(points, corners, ends, np.maximum(cells, -1), np.zeros(len(cells)), np.arange(len(sites)))
+    inner = np.abs(tissue.centres / scale - 2).max(axis=1) < 1
+    assert tissue.sizes.sum() == pytest.approx(64 * scale**3)
+    assert tissue.sizes[inner] == pytest.approx(scale**3 / len(offsets))
+    assert set(np.bincount(cells[cells >= 0])[inner]) == {walls}
+
+
+@pytest.mark.parametrize("counts", [(5, 4), (4, 3, 3)])
+@pytest.mark.parametrize("disorder", [0, *10.0 ** np.arange(-15, -1)])
+def test_sites_that_are_nearly_regular_give_nearly_square_cells(counts, disorder):
+    tissue = phytomer.cells(counts, "random", disorder=disorder)
+    assert tissue.sizes == pytest.approx(np.ones(np.prod(counts)), abs=3 * disorder + 1e-4)

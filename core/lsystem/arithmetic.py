@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.compiled import helper
+from ..base.compiled import helper
 
 (MOVE, ADD, SUBTRACT, MULTIPLY, DIVIDE, LESS, AT_MOST, EQUAL, UNEQUAL, NEGATE) = range(10)
 (POWER, REMAINDER, MODULO, QUOTIENT, FLOOR, CEIL, CHOP, ROUND, FABS, SIGN, MIN, MAX) = range(10, 22)
