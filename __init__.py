@@ -231,14 +231,29 @@ def __dir__() -> list[str]:
 
 
 def register() -> None:
-    """Add Phytomer's operators and panels to Blender."""
+    """Add Phytomer's operators and panels to Blender, where the package is not installed as an extension.
+
+    Examples
+    --------
+    >>> import bpy
+    >>> phytomer.register()
+    >>> bpy.ops.phytomer.grow(species="oak", age=5)
+    {'FINISHED'}
+    >>> phytomer.unregister()
+    """
     from .addon import registration
 
     registration.register()
 
 
 def unregister() -> None:
-    """Take them away again."""
+    """Take Phytomer's operators and panels out of Blender again. Its plants stay in the scene.
+
+    Examples
+    --------
+    >>> phytomer.register()
+    >>> phytomer.unregister()
+    """
     from .addon import registration
 
     registration.unregister()

@@ -52,14 +52,44 @@ __all__ = [
 
 
 def organ(table: Leaf | Fruit | Flower) -> Polygons:
-    """The organ that a table of a species describes, at its size, along Y with its upper face toward Z."""
+    """Make the mesh of one leaf, fruit or flower, at its true size. It lies along Y, with its upper face toward Z.
+
+    Parameters
+    ----------
+    table : Leaf, Fruit or Flower
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> frond = geometry.organ(phytomer.load_species("palm").leaf)
+    >>> frond.area > 1
+    True
+    """
     for kind in (each for each in ORGAN_KINDS if isinstance(table, each.table)):
         return lying(kind.mesh(table)).scaled(getattr(table, kind.size_key)).coloured(table.colour)
     raise PhytomerError(f"an organ is made from a Leaf, a Fruit or a Flower, not {brief(table)}")
 
 
 def to_blender(mesh: Polygons, name: str = "Mesh") -> Any:
-    """A new object in Blender's scene, with a material for each colour."""
+    """Add a mesh to Blender's scene, with a material for each of its colours.
+
+    Parameters
+    ----------
+    mesh : Polygons
+    name : str
+
+    Returns
+    -------
+    bpy.types.Object
+
+    Examples
+    --------
+    >>> geometry.to_blender(geometry.sphere().coloured("#c04030"), "Berry").type
+    'MESH'
+    """
     from .addon.scene.polygons import add_polygons
 
     return add_polygons(mesh, name)

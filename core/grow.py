@@ -28,10 +28,35 @@ def grow(
     environment: EnvironmentLike | None = None,
     progress: Progress | None = None,
 ) -> Plant:
-    """Grow a preset, a species file or a `Species`. Without `age` it grows to the mature age of the species.
+    """Grow a plant from a species.
 
-    An `environment`, a file or an `Environment`, selects the bud engine. `progress` is called with the name of each
-    stage as it begins.
+    Parameters
+    ----------
+    species : str, path or Species
+        A preset's name, a species file, or a `Species`.
+    age : int, optional
+        In growth cycles, which are years for a tree. Left out, the mature age of the species.
+    seed : int
+        Which individual to grow. The same seed always gives the same plant.
+    engine : str, optional
+        "substructure" shares like branches, and is the fastest. "bud" makes every internode in turn. Left out, it is
+        "bud" in an environment and "substructure" otherwise.
+    season : str
+        "spring", "summer", "autumn" or "bare".
+    environment : str, path or Environment, optional
+        The site: its light, weather, obstacles, pruning and neighbours.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> oak = phytomer.grow("oak", age=20, seed=1)
+    >>> oak.name, oak.source.age
+    ('Oak', 20)
     """
     request = Request(age, seed, engine_for(engine, environment is not None), season)
     site = None if environment is None else load_environment(environment)

@@ -26,7 +26,28 @@ def stand(
     terrain: Polygons | None = None,
     progress: Progress | None = None,
 ) -> Trees:
-    """The trees of a preset, a file or a `Stand`, or of one species or plant. `count` and `terrain` replace its own."""
+    """Place a stand of trees whose crowns compete for room.
+
+    Parameters
+    ----------
+    settings : str, path, Stand, Species or Plant
+        A preset's name, a stand file or a `Stand`; or one species or plant to fill a stand with.
+    count : int, optional
+        The number of trees, in place of the settings' own.
+    terrain : Polygons, optional
+        The ground, in place of the settings' own.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Trees
+
+    Examples
+    --------
+    >>> len(phytomer.stand(phytomer.grow("birch", 8), count=20).table["x"])
+    20
+    """
     if isinstance(settings, Species | Plant):
         asked, given = (
             stand_of(f"Stand of {settings.name}", [(name := settings.name or "Plant", None)]),
@@ -47,7 +68,29 @@ def landscape(
     terrain: Polygons | None = None,
     progress: Progress | None = None,
 ) -> Voxels:
-    """The voxels of a preset, a landscape file or a `Landscape`. `voxel` and a mesh as `terrain` replace its own."""
+    """Put plants on a terrain, and draw them all into voxels.
+
+    Parameters
+    ----------
+    settings : str, path or Landscape
+        A preset's name, a landscape file, or a `Landscape`.
+    voxel : float, optional
+        Side of a cube in metres, in place of the settings' own.
+    terrain : Polygons, optional
+        The ground, in place of the settings' own.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Voxels
+
+    Examples
+    --------
+    >>> pines = phytomer.Planting("scots-pine", form="cone", count=5)
+    >>> len(phytomer.landscape(phytomer.Landscape(plants=[pines]), voxel=1.0).sites["x"])
+    5
+    """
     asked = load_landscape(settings)
     ground = None if terrain is None else report_holes(terrain_under(terrain.triangles), asked.name)
     return finish(
@@ -62,7 +105,29 @@ def voxelize(
     *,
     progress: Progress | None = None,
 ) -> Voxels:
-    """A plant with its neighbours, or a stand, as voxels of a side in metres or so many along the longest side."""
+    """Draw a plant and its neighbours, or a stand, into a sparse grid of cubes.
+
+    Parameters
+    ----------
+    plant : Plant or Trees
+    voxel : float, optional
+        Side of a cube, in metres.
+    resolution : int
+        Cubes along the longest side, if `voxel` is left out.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Voxels
+
+    Examples
+    --------
+    >>> oak = phytomer.grow("oak", 10)
+    >>> grid = phytomer.voxelize(oak, voxel=0.05)
+    >>> bool(np.isclose(grid.leaf_area.sum(), phytomer.summarize(oak).leaf_area_m2, rtol=0.001))
+    True
+    """
     if not isinstance(plant, Plant | Trees):
         raise PhytomerError(f"a Plant is needed, not {brief(plant)}; make one with grow, scan, lsystem or load")
     if voxel == 0:

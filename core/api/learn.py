@@ -18,9 +18,33 @@ def learn(
     physiological_ages: int | None = None,
     progress: Progress | None = None,
 ) -> Learned:
-    """Learn a species from plants or their files. `like` lends its leaves, fruits, bark and responses.
+    """Learn a species from scanned or measured plants.
 
-    `save` writes the result as a species (`.toml`), a report (`.html`), a picture (`.png`) or labelled wood (`.csv`).
+    Parameters
+    ----------
+    *plants : Plant, str or path
+        Plants, their files, or point clouds.
+    age : int, optional
+        Their age in years. Left out, it is read from the plants, or estimated.
+    like : str, path or Species, optional
+        A species that lends its leaves, fruits, bark and responses.
+    name : str
+        That of the new species.
+    physiological_ages : int, optional
+        How many kinds of axis it has. Left out, the plants decide.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Learned
+        `save` writes it as a species (`.toml`), a report (`.html`), a picture (`.png`) or labelled wood (`.csv`).
+
+    Examples
+    --------
+    >>> learned = phytomer.learn(phytomer.grow("rauh", 4), name="Mine")
+    >>> phytomer.grow(learned.species, seed=2).name
+    'Mine'
     """
     asked, lender = Learning(age, "", name, physiological_ages), load_species(like) if like else None
     return finish(
@@ -37,6 +61,31 @@ def grow_on(
     season: str = "summer",
     progress: Progress | None = None,
 ) -> Plant:
-    """A measured tree some years later, or earlier if they are negative. Without a species, one is learned from it."""
+    """Show a scanned or measured tree as it will be in some years, or as it was.
+
+    Parameters
+    ----------
+    plant : Plant, str or path
+    species : str, path or Species, optional
+        The rules that it grows by. Left out, they are learned from the tree.
+    years : int
+        Negative for a younger tree.
+    seed : int
+        Which of its possible futures.
+    season : str
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> tree = phytomer.grow("rauh", 4)
+    >>> later = phytomer.grow_on(tree, "rauh", years=2)
+    >>> phytomer.summarize(later).height_m > phytomer.summarize(tree).height_m
+    True
+    """
     asked, loaded = Onward(years, seed, season), load_species(species) if species else None
     return finish(growing_on(finish(reading_plant(plant, Units()), progress), loaded, asked), progress)

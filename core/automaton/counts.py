@@ -14,7 +14,21 @@ from .species_file import SpeciesLike, load_species
 
 @dataclass(frozen=True)
 class Counts:
-    """The organs on a plant, as exact integers of any size."""
+    """The organs on a plant, as exact integers of any size.
+
+    Attributes
+    ----------
+    internodes : int
+    internodes_by_physiological_age : tuple of int
+        From the trunk's to the finest twigs'.
+    leaves, fruits : int
+
+    Examples
+    --------
+    >>> counts = phytomer.count("oak", 10)
+    >>> sum(counts.internodes_by_physiological_age) == counts.internodes
+    True
+    """
 
     internodes: int
     internodes_by_physiological_age: tuple[int, ...]
@@ -23,7 +37,25 @@ class Counts:
 
 
 def count(species: SpeciesLike, age: int | None = None, seed: int = 1) -> Counts:
-    """The organs that `grow` would give. The seed matters only to a species with chances."""
+    """Count the organs that `grow` would give, exactly, without building the plant.
+
+    Parameters
+    ----------
+    species : str, path or Species
+    age : int, optional
+        Left out, the mature age of the species.
+    seed : int
+        It matters only to a species that leaves something to chance.
+
+    Returns
+    -------
+    Counts
+
+    Examples
+    --------
+    >>> phytomer.count("oak", 10).internodes == phytomer.summarize(phytomer.grow("oak", 10)).internodes
+    True
+    """
     species, request = load_species(species), Request(age, seed)
     age = request.age or species.age
     if any(has_random_counts(axis, species) for axis in species.axis):

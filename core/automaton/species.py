@@ -15,7 +15,16 @@ BRANCHING, FATE, SIZE, SHAPE, SINKS, AUTOMATON = "Branching", "Fate", "Size", "S
 
 @dataclass(frozen=True)
 class Metamers(Table):
-    """A run of like metamers in a growth unit: one microstate of Yan et al., repeated."""
+    """A run of like metamers in one year's shoot. A metamer is an internode with its leaves and buds.
+
+    In the terms of Yan and others, it is one microstate, repeated.
+
+    Examples
+    --------
+    >>> shoot = phytomer.Axis(metamers=[phytomer.Metamers(count=5, leaves=2)])
+    >>> phytomer.count(phytomer.Species(axis=[shoot]), age=1).leaves
+    10
+    """
 
     count: int = setting(1, "Metamers in this run", 1, 1000)
     bears: int | None = setting(None, "Physiological age of their branches; left out, they bear none", 1, MOST_AXES)
@@ -50,7 +59,14 @@ class Metamers(Table):
 
 @dataclass(frozen=True)
 class Axis(Table):
-    """An `[[axis]]` table: how axes of one physiological age grow."""
+    """How one kind of axis grows, such as the trunk or the twigs. It is an `[[axis]]` table of a species.
+
+    Examples
+    --------
+    >>> stem = phytomer.Axis(metamers=[phytomer.Metamers(count=3)], length=0.1)
+    >>> phytomer.count(phytomer.Species(axis=[stem]), age=4).internodes
+    12
+    """
 
     name: str = setting("", "What to call it in the panel, such as trunk or twig")
     metamers: tuple[Metamers, ...] = setting((), "The growth unit, from base to tip", 1, 32)
@@ -185,7 +201,14 @@ class Axis(Table):
 
 @dataclass(frozen=True)
 class Vigour(Table):
-    """The `[vigour]` table: how shoots change over the life of the plant, and how direct sizes thicken."""
+    """How shoots change over the life of a plant, and how its wood thickens. It is a species' `[vigour]` table.
+
+    Examples
+    --------
+    >>> slow = dataclasses.replace(phytomer.load_species("oak"), vigour=phytomer.Vigour(half_age=10))
+    >>> slow.vigour.half_age
+    10.0
+    """
 
     establishment: int = setting(0, "Cycles that a seedling takes to reach full length of shoot", 0, MOST_CYCLES)
     half_age: int | None = setting(None, "Age at which shoots are down to half; left out, never", 1, MOST_CYCLES)
@@ -197,7 +220,13 @@ class Vigour(Table):
 
 @dataclass(frozen=True)
 class Expansion(Table):
-    """The beta law by which an organ's sink rises and falls."""
+    """How an organ's demand for biomass rises and falls over its first cycles, as a beta law.
+
+    Examples
+    --------
+    >>> phytomer.Biomass(fruit_expansion=phytomer.Expansion(cycles=3)).fruit_expansion.cycles
+    3
+    """
 
     cycles: int = setting(1, "Cycles for which the organ draws biomass", 1, 200)
     a: float = setting(2.0, "First exponent of the beta law; larger is later", 0.1, 50)
@@ -206,7 +235,14 @@ class Expansion(Table):
 
 @dataclass(frozen=True)
 class Biomass(Table):
-    """The `[biomass]` table: GreenLab's source and sink model."""
+    """GreenLab's model of how leaves make biomass and organs share it. It is a species' `[biomass]` table.
+
+    Examples
+    --------
+    >>> dense = dataclasses.replace(phytomer.load_species("oak"), biomass=phytomer.Biomass(wood_density=900))
+    >>> dense.biomass.wood_density
+    900.0
+    """
 
     production: str = setting("hydraulic", "Law by which leaves make biomass", choices=("hydraulic", "canopy"))
     seed_mass: float = setting(0.002, "Biomass in the seed", 1e-9, 100, "kg")
@@ -232,7 +268,14 @@ class Biomass(Table):
 
 @dataclass(frozen=True)
 class Response(Table):
-    """The `[response]` table: how the species answers an environment. Light is a share of that in the open."""
+    """How a species answers light, water and cold. It is its `[response]` table. Light is a share of that in the open.
+
+    Examples
+    --------
+    >>> tender = dataclasses.replace(phytomer.load_species("oak"), response=phytomer.Response(hardiness=-5))
+    >>> tender.response.hardiness
+    -5.0
+    """
 
     light_need: float = setting(0.3, "Light below which buds begin to rest and die", 0, 1)
     starving_light: float = setting(0.07, "Mean light on its leaves below which a branch starves", 0, 1)
@@ -253,7 +296,14 @@ class Response(Table):
 
 @dataclass(frozen=True)
 class Species(Table):
-    """A whole species file. `axis[0]` is physiological age 1."""
+    """The rules by which a plant grows. It has the keys of a species file, and `axis[0]` is physiological age 1.
+
+    Examples
+    --------
+    >>> forks = phytomer.Species(axis=[phytomer.Axis(metamers=[phytomer.Metamers()], units=1, relays=2)])
+    >>> phytomer.count(forks, age=10).internodes
+    1023
+    """
 
     name: str = setting("Plant", "Name of the species")
     age: int = setting(

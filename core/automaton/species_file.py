@@ -38,7 +38,22 @@ def species_text(species: Species) -> str:
 
 
 def load_species(species: SpeciesLike) -> Species:
-    """A species from a preset's name or a TOML file."""
+    """Read a species.
+
+    Parameters
+    ----------
+    species : str, path or Species
+        A preset's name or a TOML file. A `Species` is returned as it is.
+
+    Returns
+    -------
+    Species
+
+    Examples
+    --------
+    >>> phytomer.load_species("birch").name
+    'Birch'
+    """
     if isinstance(species, Species):
         return species
     if not isinstance(species, str | os.PathLike):
@@ -53,6 +68,19 @@ def load_species(species: SpeciesLike) -> Species:
 
 
 def save_species(species: Species, path: str | os.PathLike[str]) -> None:
-    """Write a species file that holds every setting that differs from its default."""
+    """Write a species file, with every setting that differs from its default.
+
+    Parameters
+    ----------
+    species : Species
+    path : str or path
+        A `.toml` file.
+
+    Examples
+    --------
+    >>> phytomer.save_species(phytomer.load_species("birch"), "my-birch.toml")
+    >>> phytomer.load_species("my-birch.toml") == phytomer.load_species("birch")
+    True
+    """
     with staged([Path(path)]) as (draft,):
         draft.write_text(species_text(species), encoding="utf-8")

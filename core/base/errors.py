@@ -6,15 +6,43 @@ from collections.abc import Iterable
 
 
 class PhytomerError(ValueError):
-    """Input that Phytomer cannot use. The message names the place, the cause and the remedy."""
+    """Input that Phytomer cannot use. It is a `ValueError`, whose message names the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     phytomer.grow("oka")
+    ... except phytomer.PhytomerError as error:
+    ...     print("oak" in str(error))
+    True
+    """
 
 
 class TooBigError(PhytomerError):
-    """A plant past a stated limit."""
+    """A plant or a file that is past a stated limit. It is a `PhytomerError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     phytomer.expand(phytomer.grow("oak", 10), limit=5)
+    ... except phytomer.TooBigError:
+    ...     print("too big")
+    too big
+    """
 
 
 class PhytomerWarning(UserWarning):
-    """Input that can be used, but probably does not do what was meant."""
+    """Input that can be used, but probably does not do what was meant.
+
+    To stop at such input, turn the warning into an error:
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", phytomer.PhytomerWarning)
+    ...     oak = phytomer.grow("oak", 5)
+    """
 
 
 def suggest(word: str, valid: Iterable[str], cutoff: float = 0.5) -> str:

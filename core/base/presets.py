@@ -22,7 +22,18 @@ def lsystem_files() -> dict[str, Path]:
 
 
 def presets() -> dict[str, list[str]]:
-    """The names of the presets that come with Phytomer, by kind."""
+    """List the presets that come with Phytomer.
+
+    Returns
+    -------
+    dict
+        The names of each kind: species, architectures, L-systems, landscapes, crowns, stands and tissues.
+
+    Examples
+    --------
+    >>> "oak" in phytomer.presets()["species"]
+    True
+    """
     kinds = ("species", "architectures", "lsystems", "landscapes", "crowns", "stands", "tissues")
     return {kind: list(preset_files([PRESETS / kind], ".l" if kind == "lsystems" else ".toml")) for kind in kinds}
 

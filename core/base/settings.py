@@ -1,6 +1,7 @@
 """Settings, each declared once: the file reader, the panel and the reference page all come from the declaration."""
 
 import dataclasses
+import inspect
 import math
 import numbers
 import re
@@ -81,9 +82,30 @@ def setting(
     return dataclasses.field(default=default, metadata={"help": help, "low": low, "high": high, "unit": unit, **more})
 
 
+def _described(field: "dataclasses.Field[Any]") -> str:
+    about, is_plain = field.metadata, isinstance(field.default, int | float | str) and field.default != ""
+    choices = f" One of {', '.join(about['choices'])}." if about.get("choices") else ""
+    default = f" The default is {field.default!r}{' ' + about['unit'] if about['unit'] else ''}." if is_plain else ""
+    return f"{about['help']}.{choices}{default}"
+
+
 @dataclass(frozen=True)
 class Table:
     """A group of settings that checks its own values."""
+
+    def __init_subclass__(cls) -> None:
+        """Give a docstring that has examples its list of parameters, from their declarations."""
+        if cls.__doc__ and "Examples" in cls.__doc__:
+            inherited = (
+                each for base in cls.__mro__[:0:-1] for each in vars(base).get("__dataclass_fields__", {}).items()
+            )
+            fields = dict(inherited) | {
+                name: each for name, each in vars(cls).items() if isinstance(each, dataclasses.Field)
+            }
+            lines = "".join(f"{name}\n    {_described(each)}\n" for name, each in fields.items())
+            cls.__doc__ = inspect.cleandoc(cls.__doc__).replace(
+                "Examples", f"Parameters\n----------\n{lines}\nExamples", 1
+            )
 
     def __post_init__(self) -> None:
         for declared in settings_of(type(self)):

@@ -58,7 +58,25 @@ def _hull(asked: Hull, profiles: tuple[Profile, ...]) -> Polygons:
 
 
 def crown(settings: CrownLike) -> tuple[Plant, Polygons | None]:
-    """The foliage of a preset, a crown file or a `Crown`, and its hull. With no foliage, the plant shows the hull."""
+    """Make the hull of a crown, and the foliage in it.
+
+    Parameters
+    ----------
+    settings : str, path or Crown
+        A preset's name, a crown file, or a `Crown`.
+
+    Returns
+    -------
+    plant : Plant
+        The foliage. If there is none, the plant shows the hull.
+    hull : Polygons or None
+
+    Examples
+    --------
+    >>> leaves, hull = phytomer.crown(phytomer.Crown(hull=phytomer.Hull(), foliage=phytomer.Foliage(count=100)))
+    >>> phytomer.summarize(leaves).leaves
+    100
+    """
     asked = load_crown(settings)
     try:
         hull = _hull(asked.hull, asked.profile).coloured(HULL_COLOUR) if asked.hull else None

@@ -109,7 +109,27 @@ def _rotation(degrees: Sequence[float]) -> Array:
 
 
 def fractal_foliage(transforms: Sequence[Transform], depth: int = 4, leaf: Leaf | None = None) -> Plant:
-    """Equation 10, from one level leaf about the origin. Each size that occurs at each depth is one substructure."""
+    """Make foliage by applying some maps again and again to one level leaf. This is equation 10 of Pradal and others.
+
+    Parameters
+    ----------
+    transforms : list of Transform
+        The maps of an iterated function system.
+    depth : int
+        How many times they are applied.
+    leaf : Leaf, optional
+
+    Returns
+    -------
+    Plant
+        One that has leaves and no wood.
+
+    Examples
+    --------
+    >>> halves = [phytomer.Transform(0.5, move=(x, 0, 0)) for x in (-1, 1)]
+    >>> phytomer.summarize(phytomer.fractal_foliage(halves, depth=5)).leaves
+    32
+    """
     leaf, count = leaf or Leaf(length=1), len(transforms)
     if not count or not 0 <= depth <= 60 or count**depth > MOST_ORGANS:
         raise TooBigError(f"{count} transforms to a depth of {depth} make no leaves, or too many; change those")
@@ -147,5 +167,31 @@ def foliage(
     leaf: Leaf | None = None,
     seed: int = 1,
 ) -> Plant:
-    """Leaves at random in a closed mesh, in layers, or in both. A leaf area `density` sets their count."""
+    """Scatter leaves at random in a closed mesh, in layers, or in both.
+
+    Parameters
+    ----------
+    hull : Polygons, optional
+    count : int
+        The number of leaves.
+    layers : list of Layer
+        Slabs that each take a share of them.
+    density : float
+        Square metres of leaf in each cubic metre. Over 0, it sets the count.
+    angles : str
+        De Wit's distribution of their slopes, such as "spherical", "planophile" or "erectophile".
+    leaf : Leaf, optional
+        Their shape, size and colour.
+    seed : int
+
+    Returns
+    -------
+    Plant
+        One that has leaves and no wood.
+
+    Examples
+    --------
+    >>> phytomer.summarize(phytomer.foliage(geometry.sphere(), count=200)).leaves
+    200
+    """
     return scatter_leaves(hull, layers, Foliage(count, density, angles, seed), leaf or Leaf())

@@ -68,9 +68,27 @@ def asymmetric_hull(
     sides: int = 48,
     stacks: int = 32,
 ) -> Polygons:
-    """Cescatti's crown. `radii` and `heights` are those of its rim toward +X, +Y, -X and -Y.
+    """Make Cescatti's crown, which has a rim through four points, and a curved cap under and over it.
 
-    `bottom` and `top` are heights or points. `shapes`, below and above the rim, give a cone at 1 and an ellipsoid at 2.
+    Parameters
+    ----------
+    radii, heights : float or four floats
+        Those of the rim toward +X, +Y, -X and -Y.
+    bottom, top : float or (x, y, z)
+        Its lowest and highest points, or their heights.
+    shapes : float or two floats
+        The fullness under and over the rim: 1 gives a cone, and 2 an ellipsoid.
+    sides, stacks : int
+        Faces round it, and up it.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.asymmetric_hull(radii=1, heights=1, bottom=0, top=2).volume, 1)
+    4.2
     """
     ends = np.array([_point(bottom, "bottom"), _point(top, "top")])
     rim = _numbers(heights, "heights", 4)
@@ -109,7 +127,26 @@ def halves_of(loop: Array, count: int) -> tuple[Array, Array]:
 
 
 def extruded_hull(vertical: Profile, horizontal: Profile, sides: int = 48, stacks: int = 48) -> Polygons:
-    """Birnbaum's crown: a closed outline in X and Y, swept up inside a closed outline in X and Z, by equation 3."""
+    """Make Birnbaum's crown from a side view and a plan. This is equation 3 of Pradal and others.
+
+    Parameters
+    ----------
+    vertical : array or Curve
+        A closed outline in X and Z.
+    horizontal : array or Curve
+        A closed outline in X and Y, which is swept up inside the vertical one.
+    sides, stacks : int
+        Faces round it, and up it.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.extruded_hull(geometry.circle(64), geometry.circle(64)).volume, 1)
+    4.2
+    """
     left, right = halves_of(_outline(vertical, "vertical", 3), checked_count(stacks, "stacks", 2) + 1)
     section = _outline(horizontal, "horizontal", 3)
     if not np.ptp(section, axis=0).all():
@@ -143,10 +180,27 @@ def _periodic_spline(angles: Array, values: Array, turns: Array) -> Array:
 def skinned_hull(
     profiles: Sequence[Profile], angles: ArrayLike | None = None, sides: int = 48, stacks: int = 48
 ) -> Polygons:
-    """A crown through some profiles of (radius, height), each in the plane at its angle about Z, by equations 5 to 8.
+    """Make a crown whose skin passes through some profiles. This is equations 5 to 8 of Pradal and others.
 
-    A profile runs from one end of the axis to the other. One that lies on both sides of the axis is a closed outline,
-    and also gives the profile opposite it. Left out, the angles are evenly spread.
+    Parameters
+    ----------
+    profiles : list of arrays or Curves
+        Each has pairs of radius and height, from one end of the axis to the other. One that lies on both sides of the
+        axis is a closed outline, and also gives the profile opposite it.
+    angles : array, optional
+        The turn of each one's plane about Z, in degrees. Left out, they are evenly spread.
+    sides, stacks : int
+        Faces round it, and up it.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> wide, narrow = [(0, 0), (3, 2), (0, 6)], [(0, 0), (1, 3), (0, 6)]
+    >>> geometry.skinned_hull([wide, narrow, narrow]).volume > 0
+    True
     """
     outlines, count = [_outline(each, "profiles", 2) for each in profiles], checked_count(stacks, "stacks", 2) + 1
     are_closed = [each[:, 0].min() < -0.1 * each[:, 0].max() for each in outlines]
@@ -179,7 +233,23 @@ def skinned_hull(
 
 
 def inside(hull: Polygons, points: ArrayLike) -> Array:
-    """Whether each point is inside a closed mesh."""
+    """Tell which points are inside a closed mesh.
+
+    Parameters
+    ----------
+    hull : Polygons
+    points : array
+        Of shape (n, 3).
+
+    Returns
+    -------
+    array of bool
+
+    Examples
+    --------
+    >>> geometry.inside(geometry.sphere(), [(0, 0, 0.5), (0, 0, 2)]).tolist()
+    [True, False]
+    """
     if edges := open_edges(triangles := hull.triangles):
         raise PhytomerError(f"the mesh has {edges:,} open edges, so it has no inside; close it")
     given = points_of(points if np.ndim(points) > 1 else [points], "points", 2, (3,), 0)  # type: ignore[arg-type]

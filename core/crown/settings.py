@@ -15,7 +15,14 @@ _FAR = 1e4
 
 @dataclass(frozen=True)
 class Profile(Table):
-    """A `[[profile]]` table."""
+    """An outline from which an extruded or a skinned hull is made. It is a `[[profile]]` table of a crown.
+
+    Examples
+    --------
+    >>> side = phytomer.Profile([0, 1, 2, 3, 0, 6], smooth=False)
+    >>> phytomer.crown(phytomer.Crown(hull=phytomer.Hull("skinned"), profile=[side]))[1].volume > 0
+    True
+    """
 
     points: tuple[float, ...] = setting((), "Its points, as across, up, across, up and so on", -_FAR, _FAR)
     angle: float = setting(0.0, "Turn of its plane about Z, for a skinned hull", -360, 360, "degrees")
@@ -31,7 +38,14 @@ class Profile(Table):
 
 @dataclass(frozen=True)
 class Hull(Table):
-    """The `[hull]` table."""
+    """The envelope of a crown. It is a crown's `[hull]` table.
+
+    Examples
+    --------
+    >>> cone = phytomer.Hull(radii=[2], heights=[2.5], shapes=[1])
+    >>> phytomer.crown(phytomer.Crown(hull=cone))[1].volume > 0
+    True
+    """
 
     form: str = setting(
         "asymmetric",
@@ -52,7 +66,14 @@ class Hull(Table):
 
 @dataclass(frozen=True)
 class Foliage(Table):
-    """The `[foliage]` table: leaves at random."""
+    """Leaves at random, in a crown's hull or its layers. It is a crown's `[foliage]` table.
+
+    Examples
+    --------
+    >>> flat = phytomer.Foliage(count=50, angles="planophile")
+    >>> phytomer.summarize(phytomer.crown(phytomer.Crown(hull=phytomer.Hull(), foliage=flat))[0]).leaves
+    50
+    """
 
     count: int = setting(5000, "Leaves", 1, MOST_LEAVES)
     density: float = setting(0.0, "Square metres of leaf in each cubic metre; over 0, it sets the count", 0, 1e4)
@@ -62,7 +83,14 @@ class Foliage(Table):
 
 @dataclass(frozen=True)
 class Layer(Table):
-    """A `[[layer]]` table: a slab that takes a share of the leaves."""
+    """A level slab that takes a share of the leaves. It is a `[[layer]]` table of a crown.
+
+    Examples
+    --------
+    >>> canopy = phytomer.foliage(count=100, layers=[phytomer.Layer(bottom=3, top=5)])
+    >>> bool(canopy.organs.position[:, 2].min() > 2.5)
+    True
+    """
 
     bottom: float = setting(0.0, "Height at which it starts", -_FAR, _FAR, "m")
     top: float = setting(1.0, "Height at which it ends", -_FAR, _FAR, "m")
@@ -78,7 +106,14 @@ class Layer(Table):
 
 @dataclass(frozen=True)
 class Transform(Table):
-    """A `[[transform]]` table: one map of an iterated function system. It scales, turns and then moves."""
+    """One map of fractal foliage, which scales, turns and then moves. It is a `[[transform]]` table of a crown.
+
+    Examples
+    --------
+    >>> maps = [phytomer.Transform(scale=1 / 3, move=(x, 0, 0)) for x in (-1, 0, 1)]
+    >>> phytomer.summarize(phytomer.fractal_foliage(maps, depth=2)).leaves
+    9
+    """
 
     scale: float = setting(0.5, "Its contraction", 0.001, 0.999)
     turn: Point = setting((0.0, 0.0, 0.0), "Degrees about X, then Y, then Z", -360, 360)
@@ -87,7 +122,14 @@ class Transform(Table):
 
 @dataclass(frozen=True)
 class Crown(Table):
-    """A whole crown file."""
+    """A hull and its foliage, for `crown`. It has the keys of a crown file.
+
+    Examples
+    --------
+    >>> _, hull = phytomer.crown(phytomer.Crown(hull=phytomer.Hull(radii=[2])))
+    >>> hull.volume > 0
+    True
+    """
 
     name: str = setting("Crown", "Its name")
     depth: int = setting(4, "Times that the transforms are applied to one leaf", 0, 30)

@@ -12,7 +12,22 @@ LandscapeLike = Landscape | str | os.PathLike[str]
 
 
 def load_landscape(landscape: LandscapeLike) -> Landscape:
-    """A landscape from a preset's name or a TOML file. Paths in a file start from its folder."""
+    """Read the settings of a landscape.
+
+    Parameters
+    ----------
+    landscape : str, path or Landscape
+        A preset's name or a TOML file. Paths in a file start from its folder.
+
+    Returns
+    -------
+    Landscape
+
+    Examples
+    --------
+    >>> len(phytomer.load_landscape("hillside").plants) > 0
+    True
+    """
     read, folder = load_settings(Landscape, landscape, "landscapes", FORMAT)
     return dataclasses.replace(
         read,

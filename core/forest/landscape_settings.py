@@ -18,7 +18,15 @@ _FAR = 1e8
 
 @dataclass(frozen=True)
 class Land(Table):
-    """The `[terrain]` table."""
+    """The ground of a stand or a landscape: a file of heights, a mesh, or made-up hills.
+
+    It is their `[terrain]` table.
+
+    Examples
+    --------
+    >>> phytomer.Stand(terrain=phytomer.Land(width=45, relief=0)).terrain.width
+    45.0
+    """
 
     file: str = setting("", "A height image, a GeoTIFF, an ASCII grid, or an OBJ or STL mesh; left out, a hillside")
     width: float = setting(100.0, "Size from west to east, of an image or the hillside", 0.01, 1e6, "m")
@@ -50,7 +58,13 @@ class Kind(Table):
 
 @dataclass(frozen=True)
 class Planting(Kind):
-    """A `[[plants]]` table: plants of one kind, placed at random."""
+    """Plants of one kind, placed at random in a landscape. It is a `[[plants]]` table.
+
+    Examples
+    --------
+    >>> phytomer.Landscape(plants=[phytomer.Planting("birch", age=15, count=20, spacing=4)]).plants[0].count
+    20
+    """
 
     count: int = setting(50, "How many", 0, MOST_SITES)
     spacing: float = setting(3.0, "Least distance between two; to another kind, the mean of both", 0, 1e4, "m")
@@ -76,7 +90,14 @@ class Site(Kind):
 
 @dataclass(frozen=True)
 class Landscape(GridOptions):
-    """A whole landscape file."""
+    """The terrain and plants of a scene of voxels, for `landscape`. It has the keys of a landscape file.
+
+    Examples
+    --------
+    >>> cones = phytomer.Landscape(voxel=1.0, plants=[phytomer.Planting(form="cone", count=5)])
+    >>> phytomer.landscape(cones).voxel
+    1.0
+    """
 
     resolution: int = setting(512, "Voxels along the longest side of the terrain", 1, 100_000)
     name: str = setting("Landscape", "Its name")

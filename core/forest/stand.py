@@ -32,7 +32,24 @@ _MOST_COVER = 50
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trees:
-    """A placed stand. `table` has a row for each tree, which shows `variants[table["variant"]]`."""
+    """A stand that `stand` has placed. `save` and `voxelize` take it.
+
+    Attributes
+    ----------
+    name : str
+    table : dict of arrays
+        A row for each tree, with its place, its sizes and its `variant`.
+    variants : list of Plant
+        The few plants that the trees share.
+    figures : dict
+        Such as `trees_per_hectare` and `crown_cover`.
+
+    Examples
+    --------
+    >>> trees = phytomer.stand(phytomer.grow("birch", 8), count=20)
+    >>> trees.variants[trees.table["variant"][0]].name
+    'Birch'
+    """
 
     name: str
     table: Mapping[str, Array]

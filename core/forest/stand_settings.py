@@ -11,7 +11,15 @@ MOST_TREES = 200_000
 
 @dataclass(frozen=True)
 class AgeClass(Table):
-    """A `[[trees]]` table: an age class. A size that is 0 is that of the species, grown alone to this age."""
+    """The trees of one species and age in a stand. It is a `[[trees]]` table.
+
+    A size that is left at 0 is that of the species, grown alone to this age.
+
+    Examples
+    --------
+    >>> phytomer.Stand(trees=[phytomer.AgeClass("beech", 30, count=40, height=18)]).trees[0].count
+    40
+    """
 
     species: str = setting("beech", "A preset, a species file or a plant file")
     age: int | None = setting(None, "Growth cycles; left out, the mature age of the species", 1, MOST_CYCLES)
@@ -28,7 +36,14 @@ class AgeClass(Table):
 
 @dataclass(frozen=True)
 class Stand(Table):
-    """A whole stand file."""
+    """The trees of a stand and their ground, for `stand`. It has the keys of a stand file.
+
+    Examples
+    --------
+    >>> wood = phytomer.Stand(trees=[phytomer.AgeClass("birch", 8, count=10)])
+    >>> phytomer.stand(wood).figures["trees"]
+    10
+    """
 
     name: str = setting("Stand", "Its name")
     seed: int = setting(1, "Seed of the places, the sizes and the plants", 0, 2**31 - 1)

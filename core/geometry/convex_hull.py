@@ -136,7 +136,22 @@ def hull_vertices(points: Array) -> Array:
 
 
 def convex_hull(points: ArrayLike) -> Polygons:
-    """The smallest convex mesh around some points."""
+    """Make the smallest convex mesh round some points.
+
+    Parameters
+    ----------
+    points : array
+        Of shape (n, 3).
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.convex_hull([(0, 0, 0), (1, 0, 0), (0, 2, 0), (0, 0, 3)]).volume, 6)
+    1.0
+    """
     given = points_of(points, "points", 2, (3,))
     if (faces := hull_faces(given)) is None:
         raise PhytomerError(f"the {len(given):,} points lie in one plane, so their hull has no inside")

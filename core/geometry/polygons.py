@@ -27,9 +27,26 @@ def points_of(values: ArrayLike, name: str, dimensions: int, widths: Sequence[in
 
 @dataclass(frozen=True, eq=False)
 class Polygons:
-    """Face `f` has the points `corners[offsets[f]:offsets[f + 1]]`, anticlockwise from outside.
+    """A mesh. It never changes: each method that moves or shapes it gives a new one. `polygons` makes one.
 
-    `uv` has a row for each corner. `part` numbers the colour of each face among `colours`.
+    Attributes
+    ----------
+    points : array
+        Of shape (n, 3).
+    corners, offsets : array
+        Face `f` has the points `corners[offsets[f]:offsets[f + 1]]`, anticlockwise from outside.
+    uv : array
+        A row for each corner.
+    part : array
+        For each face, the number of its colour.
+    colours : tuple of str
+        Each written `#rrggbb`.
+
+    Examples
+    --------
+    >>> egg = geometry.sphere().scaled((1, 1, 2)).moved((0, 0, 2)).coloured("#f0e8d8")
+    >>> round(egg.volume / geometry.sphere().volume, 6)
+    2.0
     """
 
     points: Array
@@ -136,7 +153,26 @@ class Polygons:
 
 
 def polygons(points: ArrayLike, faces: Sequence[Sequence[int]] | Array, uv: ArrayLike | None = None) -> Polygons:
-    """A mesh from its points and the numbers of each face's points. `uv` has a row for each point."""
+    """Make a mesh from its points and faces.
+
+    Parameters
+    ----------
+    points : array
+        Of shape (n, 3).
+    faces : list of lists of int
+        The numbers of each face's points, anticlockwise from outside.
+    uv : array, optional
+        A row for each point.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> geometry.polygons([(0, 0, 0), (2, 0, 0), (0, 1, 0)], [[0, 1, 2]]).area
+    1.0
+    """
     points = points_of(points, "points", 2, (3,), 3)
     sizes = np.array([len(face) for face in faces], np.int64)
     corners = np.concatenate([np.zeros(0, np.int64), *faces]).astype(np.int64)
@@ -147,7 +183,22 @@ def polygons(points: ArrayLike, faces: Sequence[Sequence[int]] | Array, uv: Arra
 
 
 def group(parts: Iterable[Polygons]) -> Polygons:
-    """Several meshes as one."""
+    """Join several meshes into one. Each keeps its colours.
+
+    Parameters
+    ----------
+    parts : list of Polygons
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> ball = geometry.sphere()
+    >>> round(geometry.group([ball, ball.moved((3, 0, 0))]).volume / ball.volume, 6)
+    2.0
+    """
     parts = list(parts)
     if not parts:
         raise PhytomerError("a group needs at least one mesh")

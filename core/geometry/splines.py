@@ -45,7 +45,15 @@ def _basis(knots: Array, count: int, parameters: ArrayLike) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Call it with a parameter, or an array of them, for its points."""
+    """A curve in two or three dimensions. Call it with a parameter from 0 to 1, or an array of them, for its points.
+
+    `bezier_curve` and `nurbs_curve` make one.
+
+    Examples
+    --------
+    >>> geometry.bezier_curve([(0, 0), (1, 2), (2, 0)]).sampled(3).tolist()
+    [[0.0, 0.0], [1.0, 1.0], [2.0, 0.0]]
+    """
 
     weighted: Array
     knots: Array
@@ -61,7 +69,16 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """Call it with parameters `u` and `v` for its points."""
+    """A curved surface. Call it with the parameters `u` and `v`, each from 0 to 1, for its points.
+
+    `bezier_patch` and `nurbs_patch` make one.
+
+    Examples
+    --------
+    >>> square = geometry.bezier_patch([[(0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 0)]])
+    >>> round(square.mesh().area, 6)
+    1.0
+    """
 
     weighted: Array
     knots: tuple[Array, Array]
@@ -85,13 +102,51 @@ class Patch:
 def nurbs_curve(
     points: ArrayLike, degree: int = 3, weights: ArrayLike | None = None, knots: ArrayLike | None = None
 ) -> Curve:
-    """A rational B-spline in two or three dimensions."""
+    """Make a rational B-spline curve.
+
+    Parameters
+    ----------
+    points : array
+        Control points, in two or three dimensions.
+    degree : int
+    weights : array, optional
+        One for each control point.
+    knots : array, optional
+        Left out, they are evenly spread, and the curve starts and ends at a control point.
+
+    Returns
+    -------
+    Curve
+
+    Examples
+    --------
+    >>> arc = geometry.nurbs_curve([(1, 0), (1, 1), (0, 1)], degree=2, weights=[1, 0.5**0.5, 1])
+    >>> np.allclose(np.linalg.norm(arc.sampled(), axis=1), 1)
+    True
+    """
     control = points_of(points, "points", 2, (2, 3), 2)
     return Curve(_weighted(control, weights), _knots(knots, len(control), degree))
 
 
 def bezier_curve(points: ArrayLike, weights: ArrayLike | None = None) -> Curve:
-    """A Bézier curve, of the degree that its control points give."""
+    """Make a Bézier curve, of the degree that its control points give.
+
+    Parameters
+    ----------
+    points : array
+        Control points, in two or three dimensions.
+    weights : array, optional
+        One for each, for a rational curve.
+
+    Returns
+    -------
+    Curve
+
+    Examples
+    --------
+    >>> geometry.bezier_curve([(0, 0), (1, 2), (2, 0)]).sampled(3)[1].tolist()
+    [1.0, 1.0]
+    """
     return nurbs_curve(points, len(points_of(points, "points", 2, (2, 3), 2)) - 1, weights)
 
 
@@ -101,13 +156,53 @@ def nurbs_patch(
     weights: ArrayLike | None = None,
     knots: tuple[ArrayLike | None, ArrayLike | None] = (None, None),
 ) -> Patch:
-    """A rational B-spline surface. `u` runs down the rows of control points, and `v` along them."""
+    """Make a rational B-spline surface.
+
+    Parameters
+    ----------
+    points : array
+        Control points, of shape (rows, columns, 3). `u` runs down the rows, and `v` along them.
+    degrees : (int, int)
+        Along `u` and `v`.
+    weights : array, optional
+        One for each control point.
+    knots : (array, array), optional
+        Along `u` and `v`. Left out, they are evenly spread.
+
+    Returns
+    -------
+    Patch
+
+    Examples
+    --------
+    >>> grid = [[(x, y, 0) for y in range(4)] for x in range(4)]
+    >>> round(geometry.nurbs_patch(grid).mesh().area, 6)
+    9.0
+    """
     control = points_of(points, "points", 3, (3,), 2)
     down, along = (_knots(*each) for each in zip(knots, control.shape, degrees, strict=False))
     return Patch(_weighted(control, weights), (down, along))
 
 
 def bezier_patch(points: ArrayLike, weights: ArrayLike | None = None) -> Patch:
-    """A Bézier surface, of the degrees that its control points give."""
+    """Make a Bézier surface, of the degrees that its control points give.
+
+    Parameters
+    ----------
+    points : array
+        Rows of control points, of shape (rows, columns, 3).
+    weights : array, optional
+        One for each.
+
+    Returns
+    -------
+    Patch
+
+    Examples
+    --------
+    >>> saddle = geometry.bezier_patch([[(0, 0, 0), (0, 1, 1)], [(1, 0, 1), (1, 1, 0)]])
+    >>> saddle.mesh().area > 1
+    True
+    """
     rows, columns, _ = points_of(points, "points", 3, (3,), 2).shape
     return nurbs_patch(points, (rows - 1, columns - 1), weights)

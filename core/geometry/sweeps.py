@@ -42,38 +42,138 @@ def grid_surface(grid: Array, wraps: bool = False) -> Polygons:
 
 
 def circle(sides: int = 16) -> Array:
-    """The points of a cross-section of radius 1."""
+    """Make the points of a circle of radius 1, as a cross-section or an outline.
+
+    Parameters
+    ----------
+    sides : int
+
+    Returns
+    -------
+    array
+        Of shape (sides, 2), anticlockwise.
+
+    Examples
+    --------
+    >>> geometry.circle(8).shape
+    (8, 2)
+    """
     turns = arange(checked_count(sides, "sides", 3)) * 2 * np.pi / sides
     return np.column_stack([np.cos(turns), np.sin(turns)])
 
 
 def revolution(profile: ArrayLike, sides: int = 24) -> Polygons:
-    """A profile of (radius, height), from the bottom up, turned about Z. It is closed where the radius is 0."""
+    """Turn a profile about Z.
+
+    Parameters
+    ----------
+    profile : array
+        Pairs of radius and height, from the bottom up. The mesh is closed where the radius is 0.
+    sides : int
+        Faces round it.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.revolution([(0, 0), (1, 0), (0, 3)], sides=400).volume, 2)
+    3.14
+    """
     radius, height = points_of(profile, "profile", 2, (2,), 2).T
     rings = radius[:, None, None] * circle(sides)
     return grid_surface(np.dstack([rings, np.repeat(height[:, None], sides, axis=1)]), wraps=True)
 
 
 def sphere(radius: float = 1.0, sides: int = 24, stacks: int = 12) -> Polygons:
-    """About the origin."""
+    """Make a sphere about the origin.
+
+    Parameters
+    ----------
+    radius : float
+    sides, stacks : int
+        Faces round it, and from pole to pole.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.sphere(1, sides=200, stacks=100).volume, 2)
+    4.19
+    """
     latitudes = np.linspace(0, np.pi, checked_count(stacks, "stacks", 2) + 1)
     return revolution(radius * np.column_stack([np.sin(latitudes).round(12), -np.cos(latitudes)]), sides)
 
 
 def frustum(radius: float = 1.0, top_radius: float = 0.5, height: float = 1.0, sides: int = 24) -> Polygons:
-    """Closed, and standing on the origin. A top radius of 0 gives a cone."""
+    """Make a closed, cut-off cone that stands on the origin.
+
+    Parameters
+    ----------
+    radius, top_radius : float
+        At its foot and at its top. A top radius of 0 gives a cone.
+    height : float
+    sides : int
+        Faces round it.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.frustum(1, 0, height=3, sides=400).volume, 2)
+    3.14
+    """
     return revolution([(0, 0), (radius, 0), (top_radius, height), (0, height)][: 4 if top_radius else 3], sides)
 
 
 def cylinder(radius: float = 1.0, height: float = 1.0, sides: int = 24) -> Polygons:
-    """Closed, and standing on the origin."""
+    """Make a closed cylinder that stands on the origin.
+
+    Parameters
+    ----------
+    radius, height : float
+    sides : int
+        Faces round it.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.cylinder(radius=1, height=1, sides=400).volume, 2)
+    3.14
+    """
     return frustum(radius, radius, height, sides)
 
 
 def paraboloid(
     radius: float = 1.0, height: float = 1.0, power: float = 2.0, sides: int = 24, stacks: int = 12
 ) -> Polygons:
-    """The closed dome z = height (1 - (r / radius)^power), standing on the origin."""
+    """Make a closed dome that stands on the origin. Its surface is z = height (1 - (r / radius)^power).
+
+    Parameters
+    ----------
+    radius, height : float
+    power : float
+        1 gives a cone, and higher powers a flatter top.
+    sides, stacks : int
+        Faces round it, and up it.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.paraboloid(1, 2, sides=400, stacks=100).volume, 2)
+    3.14
+    """
     shares = np.linspace(1, 0, checked_count(stacks, "stacks", 1) + 1)
     return revolution([(0, 0), *zip(radius * shares, height * (1 - shares**power), strict=True)], sides)
 
@@ -96,10 +196,30 @@ def _frames(path: Array) -> Array:
 def extrusion(
     path: ArrayLike, section: ArrayLike | None = None, scale: ArrayLike = 1.0, twist: float = 0.0, closed: bool = True
 ) -> Polygons:
-    """A generalized cylinder: a cross-section, by default a circle, swept along a path.
+    """Sweep a cross-section along a path, which gives a generalized cylinder.
 
-    `scale` is one factor or several, spread evenly along the path, and `twist` the whole turn in degrees. If `closed`,
-    the section is a loop, anticlockwise, and the ends are capped; otherwise the result is a ribbon.
+    Parameters
+    ----------
+    path : array
+        Of shape (n, 3).
+    section : array, optional
+        Of shape (m, 2). Left out, a circle of radius 1.
+    scale : float or array
+        One factor for the section, or several that are spread evenly along the path.
+    twist : float
+        The whole turn of the section, in degrees.
+    closed : bool
+        Whether the section is a loop, anticlockwise, and the ends are capped. If not, the result is a ribbon.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> square = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    >>> round(geometry.extrusion([(0, 0, 0), (0, 0, 5)], square).volume, 6)
+    5.0
     """
     path = points_of(path, "path", 2, (3,), 2)
     x, y = (circle() if section is None else points_of(section, "section", 2, (2,), 2 + closed)).T
@@ -117,6 +237,23 @@ def extrusion(
 
 
 def elevation_grid(heights: ArrayLike, spacing: tuple[float, float] = (1.0, 1.0)) -> Polygons:
-    """Terrain from rows of heights. Columns run along X and rows along Y, from the origin."""
+    """Make terrain from rows of heights.
+
+    Parameters
+    ----------
+    heights : array
+        Columns run along X and rows along Y, from the origin.
+    spacing : (float, float)
+        Between columns, and between rows.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(geometry.elevation_grid(np.zeros((3, 4)), spacing=(2, 2)).area, 6)
+    24.0
+    """
     z = points_of(np.asarray(heights, object)[..., None], "heights", 3, (1,), 2)[..., 0]
     return grid_surface(np.dstack([*np.meshgrid(arange(z.shape[1]) * spacing[0], arange(len(z)) * spacing[1]), z]))

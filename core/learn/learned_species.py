@@ -62,7 +62,22 @@ class Comparison(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Learned:
-    """A `species`, the `figures` of its fit, and `comparisons` of the measured plants with regrown ones."""
+    """What `learn` found.
+
+    Attributes
+    ----------
+    species : Species
+    figures : dict
+        The age, the number of physiological ages, and the errors of the regrown plants' sizes.
+    comparisons : list
+        Each measured plant beside regrown ones, for the report.
+
+    Examples
+    --------
+    >>> learned = phytomer.learn(phytomer.grow("rauh", 4))
+    >>> learned.species.age
+    4
+    """
 
     species: Species
     figures: Mapping[str, Any]

@@ -52,7 +52,22 @@ class Job:
 
 @dataclass(frozen=True)
 class Derivation:
-    """The strings before and after the homomorphism, as cpfg writes them, and what the model printed."""
+    """The strings that `derive` gives, as cpfg writes them.
+
+    Attributes
+    ----------
+    derived : str
+        After the last step.
+    drawn : str
+        After the homomorphism, which is what the turtle draws.
+    printed : str
+        What the model printed.
+
+    Examples
+    --------
+    >>> phytomer.derive("derivation length: 1\\naxiom: A\\nA --> AB\\n").derived.strip()
+    'AB'
+    """
 
     derived: str
     drawn: str
@@ -196,10 +211,42 @@ def lsystem(
     share: bool = True,
     progress: Progress | None = None,
 ) -> Plant:
-    """Run a model of cpfg or L-Py, or draw a string that cpfg saved.
+    """Run an L-system of cpfg or L-Py, or draw a string that cpfg saved.
 
-    `model` is a preset's name, a path, or the text itself if that has a line break; so is `view`. `constants` replace
-    numbers that the model defines, and `objects` are meshes or mesh files to draw for symbols.
+    Parameters
+    ----------
+    model : str or path
+        A preset's name, a file, or the model's own text if that has a line break.
+    view : str or path, optional
+        cpfg's view, as a file or as text. Left out, the `.v` file of the model's name.
+    steps : int, optional
+        Derivation steps. Left out, the model's own number.
+    seed : int, optional
+        For a stochastic model. Left out, the model's own.
+    constants : dict, optional
+        Values to replace numbers that the model defines, by name.
+    objects : dict, optional
+        A mesh, or an OBJ or STL file, to draw for each of some symbols.
+    colours : str or path, optional
+        cpfg's `.mat` materials or `.map` colour map. Left out, the one beside the model.
+    scale : float
+        Metres in one unit of the model.
+    widths : str
+        How the model's widths are read. The manual's page on L-systems explains the choices.
+    share : bool
+        Whether like branches are kept once, as substructures.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> bush = phytomer.lsystem("derivation length: 3\\naxiom: A\\nA --> F[+A]A\\n")
+    >>> phytomer.summarize(bush).internodes
+    7
     """
     job = Job(model, view, colours, LsystemOptions(steps, seed, scale, widths, share), constants or {}, objects or {})
     return finish(running(job), progress)
@@ -214,5 +261,22 @@ def derive(
     constants: Mapping[str, float] | None = None,
     progress: Progress | None = None,
 ) -> Derivation:
-    """The strings of a model, without a plant."""
+    """Derive the strings of an L-system, without drawing a plant.
+
+    Parameters
+    ----------
+    model, view, steps, seed, constants
+        As in `lsystem`.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Derivation
+
+    Examples
+    --------
+    >>> phytomer.derive("derivation length: 2\\naxiom: A\\nA --> F[+A]A\\n").derived.strip()
+    'F[+F[+A]A]F[+A]A'
+    """
     return finish(Run(Job(model, view, None, LsystemOptions(steps, seed), constants or {})).derivation(), progress)

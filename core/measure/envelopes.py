@@ -25,7 +25,19 @@ _SAMPLED = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """An envelope as a mesh, and its `figures`: `volume_m3`, `surface_m2` and what defines its kind."""
+    """An envelope that `fit` found.
+
+    Attributes
+    ----------
+    mesh : Polygons
+    figures : dict
+        `volume_m3`, `surface_m2`, and the values that define its kind.
+
+    Examples
+    --------
+    >>> round(phytomer.fit(geometry.sphere(2), "sphere").figures["radius_m"], 3)
+    2.0
+    """
 
     mesh: Polygons
     figures: Mapping[str, Any]
@@ -128,8 +140,27 @@ def fit_envelope(source: Plant | Polygons | ArrayLike, asked: FitOptions) -> Fit
 def fit(
     source: Plant | Polygons | ArrayLike, kind: str = "convex", part: str = "whole", branch: int | None = None
 ) -> Fit:
-    """A `convex` hull, a `box`, the smallest `sphere`, a box along the axes of `inertia`, or an `asymmetric` hull.
+    """Fit an envelope round a plant, a mesh or some points.
 
-    Of a plant it takes the `whole`, the `crown`, the `leaves` or the `wood`, of all or of what one internode bears.
+    Parameters
+    ----------
+    source : Plant, Polygons or array
+        Points have the shape (n, 3).
+    kind : str
+        "convex" for the convex hull, "box", "sphere" for the smallest one, "inertia" for a box along the axes of
+        inertia, or "asymmetric" for Cescatti's crown.
+    part : str
+        Of a plant: "whole", "crown", "leaves" or "wood".
+    branch : int, optional
+        Fit only what this internode bears. It is numbered as in `branch_system`.
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> round(phytomer.fit(geometry.cylinder(radius=1, height=3), "box").figures["volume_m3"], 3)
+    12.0
     """
     return fit_envelope(source, FitOptions(kind, part, branch))

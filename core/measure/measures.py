@@ -35,7 +35,24 @@ Columns = Mapping[str, Array]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Measures:
-    """`figures` are single values, `tables` are sets of columns, and `hemisphere` is rows of sRGB bytes."""
+    """What `measure` found. `save` writes it as `.html`, `.json`, `.csv` or `.png`.
+
+    Attributes
+    ----------
+    name : str
+    figures : dict
+        Single values, such as `height_m` and `star`.
+    tables : dict
+        Sets of columns, such as `by_order`.
+    hemisphere : array
+        The picture of the sky, as rows of sRGB bytes.
+
+    Examples
+    --------
+    >>> measures = phytomer.measure(phytomer.grow("birch", 5), beams=16)
+    >>> "length_m" in measures.tables["by_order"]
+    True
+    """
 
     name: str
     figures: Mapping[str, Any]
@@ -185,15 +202,60 @@ def measure(
     ages: ArrayLike = (),
     progress: Progress | None = None,
 ) -> Measures:
-    """The sizes, crown, fractal dimension and light interception of a plant or a mesh."""
+    """Measure the sizes, the crown, the fractal dimension and the light interception of a plant or a mesh.
+
+    Parameters
+    ----------
+    source : Plant or Polygons
+    azimuth, elevation : float
+        The direction for which one STAR, the ratio of silhouette to leaf area, is given. In degrees, clockwise from
+        north and up from the horizon.
+    beams : int
+        Along each side of a projection. More are slower and more exact.
+    eye : (x, y, z), optional
+        Where the hemispherical picture is taken. Left out, under the crown.
+    ages : list of int, optional
+        Other ages at which to grow the same individual and measure its crown.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Measures
+
+    Examples
+    --------
+    >>> round(phytomer.measure(geometry.sphere(sides=64, stacks=32), beams=32).figures["height_m"], 2)
+    2.0
+    """
     if not isinstance(source, Plant | Polygons):
         raise PhytomerError(f"a Plant or a mesh can be measured, and not {brief(source)}")
     return finish(measuring(source, MeasureOptions(azimuth, elevation, beams, eye, ages)), progress)  # type: ignore[arg-type]
 
 
 def leaf_light(plant: Plant, *, progress: Progress | None = None) -> tuple[Plant, dict[str, Array]]:
-    """The plant with its leaves coloured by their light, and a row for each leaf.
+    """Work out the light on each leaf under an overcast sky.
 
-    The light is what both faces get from an overcast sky, as a share of what open, level ground gets.
+    It is what both faces get, as a share of what open, level ground gets.
+
+    Parameters
+    ----------
+    plant : Plant
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    plant : Plant
+        With its leaves coloured by their light.
+    table : dict of arrays
+        A row for each leaf.
+
+    Examples
+    --------
+    >>> birch = phytomer.grow("birch", 5)
+    >>> coloured, table = phytomer.leaf_light(birch)
+    >>> len(table["leaf"]) == phytomer.summarize(birch).leaves
+    True
     """
     return finish(light_leaves(plant), progress)

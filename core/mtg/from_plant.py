@@ -62,7 +62,23 @@ def _vertices(plant: Plant, first: int, number: int) -> tuple[Array, Array, Arra
 
 
 def mtg_of(plant: Plant) -> Mtg:
-    """The MTG that a plant was read from, or else one in centimetres that has it and its neighbours."""
+    """Describe a plant as a multiscale tree graph.
+
+    Parameters
+    ----------
+    plant : Plant
+
+    Returns
+    -------
+    Mtg
+        The graph that the plant was read from. For any other, one in centimetres, with scales for the plant, its axes,
+        its growth units, and its internodes and organs.
+
+    Examples
+    --------
+    >>> len(phytomer.mtg_of(phytomer.grow("oak", 3)).vertices(1))
+    1
+    """
     if (kept := kept_mtg(plant)) is not None:
         return kept
     parts = [

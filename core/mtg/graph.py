@@ -23,10 +23,33 @@ class Class(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mtg:
-    """Vertex 0 is the whole scene. Each other is coded from an earlier `anchor` by an `edge`: `/`, `<` or `+`.
+    """A multiscale tree graph: one plant or several, described at several scales at once. Vertex 0 is the whole scene.
 
-    `features` has the text of each feature for each vertex, empty where there is none. `later` has the further
-    observations of some vertices. `notes` say what a file of ours has in its first line, such as its unit.
+    Attributes
+    ----------
+    name : str
+    classes : dict
+        The scale of each symbol.
+    types : dict
+        The type of each feature, as the file declares it.
+    symbol, index : array
+        The label of each vertex, such as U and 3.
+    edge, anchor : array
+        How each vertex is coded from an earlier one: `/` is a part of it, `<` follows it, and `+` branches from it.
+    features : dict of arrays
+        The text of each feature for each vertex, empty where there is none.
+    later : dict
+        Further observations of some vertices.
+    dialect : str
+        That of the file which it was read from.
+    notes : dict
+        What the first line of a file from Phytomer says, such as its unit.
+
+    Examples
+    --------
+    >>> graph = phytomer.mtg_of(phytomer.grow("oak", 3))
+    >>> set(graph.symbol[graph.vertices(2)])
+    {'A'}
     """
 
     name: str

@@ -70,7 +70,24 @@ def _coarsened(plant: Plant, first: Array) -> tuple[Plant, Array]:
 
 
 def at_scale(plant: Plant, scale: str | int) -> Plant:
-    """With one straight segment for each `axis` or `growth-unit`, or for each vertex at a scale of its MTG."""
+    """Redraw a plant with one straight segment for each axis or growth unit.
+
+    Parameters
+    ----------
+    plant : Plant
+    scale : str or int
+        "axis", "growth-unit" or "internode", or the number of a scale of the plant's MTG.
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> oak = phytomer.grow("oak", 5)
+    >>> phytomer.summarize(phytomer.at_scale(oak, "axis")).internodes < phytomer.summarize(oak).internodes
+    True
+    """
     if scale == "internode":
         return plant
     flat = expand(plant)
@@ -78,7 +95,26 @@ def at_scale(plant: Plant, scale: str | int) -> Plant:
 
 
 def components(plant: Plant, scale: str | int = "axis") -> dict[str, Array]:
-    """A row for each `axis`, `growth-unit` or `internode`, or each vertex at a scale of an MTG, with its features."""
+    """List the axes, growth units or internodes of a plant, with their sizes.
+
+    Parameters
+    ----------
+    plant : Plant
+    scale : str or int
+        As in `at_scale`.
+
+    Returns
+    -------
+    dict of arrays
+        A row for each component: its parent, order, length, volume, leaves, diameters and ends, and any features of its
+        MTG.
+
+    Examples
+    --------
+    >>> axes = phytomer.components(phytomer.grow("oak", 5), "axis")
+    >>> int(axes["order"][0])
+    0
+    """
     flat = expand(plant)
     first, features = _groups(flat, str(scale))
     (coarse, group), wood, organs, firsts = _coarsened(flat, first), flat.internodes, flat.organs, np.unique(first)

@@ -29,7 +29,13 @@ class Weather(Table):
 
 @dataclass(frozen=True)
 class Conditions(Weather):
-    """The settings of a site that are single values."""
+    """The weather, the soil and the sun of a site. An `Environment` has these, and its objects too.
+
+    Examples
+    --------
+    >>> phytomer.Conditions(water=0.5).water
+    0.5
+    """
 
     sun_share: float = setting(0.0, "Share of the light that comes from the sun, and not from the whole sky", 0, 1)
     sun_azimuth: float = setting(180.0, "Bearing of the sun, clockwise from north", -360, 360, "degrees")
@@ -47,7 +53,14 @@ def _of_the_year(name: str) -> Any:
 
 @dataclass(frozen=True)
 class Year(Table):
-    """A `[[year]]` table: the weather of one cycle, as a row of a climate table gives it."""
+    """The weather of one growth cycle. It is a `[[year]]` table of an environment, or a row of a climate table.
+
+    Examples
+    --------
+    >>> drought = phytomer.Environment(year=[phytomer.Year(year=3, water=0.2)])
+    >>> drought.year[0].water
+    0.2
+    """
 
     year: int = setting(1, "Number of the year", -99_999, 99_999)
     water: float | None = _of_the_year("water")
@@ -60,7 +73,13 @@ class Year(Table):
 
 @dataclass(frozen=True, eq=False)
 class Solid(Table):
-    """A mesh, given in one of three ways, and then scaled and moved."""
+    """An obstacle: a simple form, a mesh file or some triangles, which is then scaled and moved.
+
+    Examples
+    --------
+    >>> wall = phytomer.Solid(size=(0.4, 10, 8), centre=(-1, 0, 4))
+    >>> oak = phytomer.grow("oak", 6, environment=phytomer.Environment(obstacle=[wall]))
+    """
 
     form: str = setting("box", "A simple solid one metre across", choices=("box", "ellipsoid", "cylinder", "cone"))
     file: str = setting("", "An OBJ or STL file, in place of the form")
@@ -77,14 +96,26 @@ class Solid(Table):
 
 @dataclass(frozen=True, eq=False)
 class Shape(Solid):
-    """A `[[shape]]` table: a closed mesh for a plant to fill."""
+    """A closed mesh for a plant to fill. It is a `[[shape]]` table of an environment.
+
+    Examples
+    --------
+    >>> column = phytomer.Shape(size=(1, 1, 6), centre=(0, 0, 2.9))
+    >>> oak = phytomer.grow("oak", 6, environment=phytomer.Environment(shape=[column]))
+    """
 
     plant: int = setting(1, f"{_WHICH}; 0 for all", 0, MOST_PLANTS)
 
 
 @dataclass(frozen=True, eq=False)
 class Trim(Shape):
-    """A `[[trim]]` table: a closed mesh to which a plant is cut back."""
+    """A closed mesh to which a plant is cut back, once or again and again. It is a `[[trim]]` table.
+
+    Examples
+    --------
+    >>> hedge = phytomer.Trim(size=(1, 1, 2), centre=(0, 0, 0.9), year=3, every=1)
+    >>> beech = phytomer.grow("beech", 6, environment=phytomer.Environment(trim=[hedge]))
+    """
 
     year: int = setting(1, "Age of the plant when it is trimmed, after that year's growth", 1, MOST_CYCLES)
     every: int | None = setting(None, "Years between trims from then on; left out, only once", 1, MOST_CYCLES)
@@ -92,7 +123,13 @@ class Trim(Shape):
 
 @dataclass(frozen=True)
 class Cut(Table):
-    """A `[[cut]]` table."""
+    """One pruning cut, through the wood nearest a point. It is a `[[cut]]` table of an environment.
+
+    Examples
+    --------
+    >>> pollard = phytomer.Environment(cut=[phytomer.Cut(year=8, at=(0, 0, 1))])
+    >>> oak = phytomer.grow("oak", 10, environment=pollard)
+    """
 
     year: int = setting(1, "Age of the plant when it is cut, after that year's growth", 1, MOST_CYCLES)
     at: Point = setting(_ZERO, "The thickest wood within reach is cut here, with all that it bears", -_FAR, _FAR)
@@ -102,7 +139,14 @@ class Cut(Table):
 
 @dataclass(frozen=True)
 class Neighbour(Table):
-    """A `[[neighbour]]` table: another plant, which grows at the same time."""
+    """Another plant, which grows in the same site and shares its light. It is a `[[neighbour]]` table.
+
+    Examples
+    --------
+    >>> site = phytomer.Environment(neighbour=[phytomer.Neighbour("birch", position=(3, 0, 0))])
+    >>> phytomer.grow("oak", 5, environment=site).neighbours[0].name
+    'Birch'
+    """
 
     species: str = setting("", "A preset or a species file; left out, the same species")
     definition: Species | None = setting(None, "A whole species, in place of its name")
@@ -114,7 +158,14 @@ class Neighbour(Table):
 
 @dataclass(frozen=True, eq=False)
 class Environment(Conditions):
-    """A whole environment file."""
+    """The site in which a plant grows. It has the keys of an environment file.
+
+    Examples
+    --------
+    >>> dry = phytomer.grow("oak", 6, environment=phytomer.Environment(water=0.5))
+    >>> len(dry.cycles["production"])
+    6
+    """
 
     climate: str = setting("", "A CSV file with a row for each year")
     year: tuple[Year, ...] = setting((), "The weather year by year, in place of a climate file", 0, 100_000)

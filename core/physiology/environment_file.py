@@ -26,7 +26,24 @@ _Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 
 
 def load_environment(environment: EnvironmentLike) -> Environment:
-    """An environment that names no other file: they are read into it. In a file, paths start from its folder."""
+    """Read an environment, with every climate table, mesh and species file that it names.
+
+    Parameters
+    ----------
+    environment : str, path or Environment
+        Paths in a file start from that file's folder.
+
+    Returns
+    -------
+    Environment
+        One that names no other file.
+
+    Examples
+    --------
+    >>> _ = pathlib.Path("dry.toml").write_text("format = 1\\nwater = 0.4")
+    >>> phytomer.load_environment("dry.toml").water
+    0.4
+    """
     if isinstance(environment, Environment):
         return _resolved(environment, Path(), "the environment")
     if not isinstance(environment, str | os.PathLike):

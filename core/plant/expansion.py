@@ -124,7 +124,25 @@ def merged(plant: Plant, apart: Array) -> Plant:
 
 
 def expand(plant: Plant, limit: int = MOST_EXPANDED) -> Plant:
-    """The plant as one substructure, with a row for every internode and organ. Refused past `limit` rows."""
+    """Copy every shared substructure into place, so that each internode and organ has a row of its own.
+
+    Parameters
+    ----------
+    plant : Plant
+    limit : int
+        The most rows to make. A larger plant raises `TooBigError`.
+
+    Returns
+    -------
+    Plant
+        The same plant, as one substructure.
+
+    Examples
+    --------
+    >>> wood = phytomer.expand(phytomer.grow("oak", 8)).internodes
+    >>> len(wood.parent) == phytomer.count("oak", 8).internodes
+    True
+    """
     if plant.size == 1:
         return plant
     if (size := organ_count(plant)) > limit:

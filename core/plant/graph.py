@@ -20,13 +20,37 @@ MOST_ORGANS = 2**53
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plant:
-    """A plant in metres, with Z up. Substructure 0 is the whole, and each places only later ones.
+    """A plant in metres, with Z up. Every source makes one, and every use takes one.
 
-    A `turn` about Z, in degrees, and then adding `origin` give the coordinates of its source or site. `recipe` holds
-    what grew the plant, if anything did, and `neighbours` the plants that grew with it. `cycles` holds the biomass and
-    counts of each growth cycle, as far as the engine kept them. `stand_ins` are meshes to draw for its organs.
-    `shapes` and `paints` are what the columns `shape` and `paint` refer to. `survey` holds what a scan says of each
-    internode of substructure 0.
+    It is a graph of substructures: branches that are stored once and placed many times. Substructure 0 is the whole,
+    and each places only later ones. The manual's page on Python lists the columns of its four tables.
+
+    Attributes
+    ----------
+    internodes, organs, placements, substructures : tables of arrays
+    name : str
+    look : Look
+        The `leaf`, `fruit`, `flower` and `bark` tables of its species.
+    origin, turn
+        A turn about Z in degrees, and then adding the origin, give the coordinates of its source or site.
+    recipe : dict
+        What made it, as plain values. `source` gives the same as a typed record.
+    cycles : dict of arrays
+        The biomass and counts of each growth cycle, as far as the engine kept them.
+    stand_ins : dict
+        Meshes to draw for its organs.
+    neighbours : tuple of Plant
+        The plants that grew, or were scanned, with it.
+    shapes, paints
+        What the columns `shape` and `paint` refer to.
+    survey : dict of arrays
+        What a scan says of each internode of substructure 0.
+
+    Examples
+    --------
+    >>> oak = phytomer.grow("oak", 20)
+    >>> len(oak.internodes.parent) < phytomer.summarize(oak).internodes
+    True
     """
 
     internodes: Internodes

@@ -28,7 +28,13 @@ PATTERNS = {
 
 @dataclass(frozen=True)
 class Leaf(Table):
-    """The `[leaf]` table."""
+    """The shape, size, pose and colours of a species' leaves. It is its `[leaf]` table.
+
+    Examples
+    --------
+    >>> geometry.organ(phytomer.Leaf(shape="lobed", length=0.12)).area > 0
+    True
+    """
 
     shape: str = setting(
         "elliptic",
@@ -64,7 +70,13 @@ class Leaf(Table):
 
 @dataclass(frozen=True)
 class Fruit(Table):
-    """The `[fruit]` table."""
+    """The shape, size, timing and colours of a species' fruits. It is its `[fruit]` table.
+
+    Examples
+    --------
+    >>> geometry.organ(phytomer.Fruit(form="acorn", length=0.03)).volume > 0
+    True
+    """
 
     form: str = setting("ellipsoid", "Shape of the fruit", choices=("ellipsoid", "apple", "acorn", "cone"))
     detail: int = setting(1, "Fineness of the mesh", 1, 6)
@@ -83,7 +95,13 @@ class Fruit(Table):
 
 @dataclass(frozen=True)
 class Flower(Table):
-    """The `[flower]` table: what stands in the place of each fruit while the plant is in flower."""
+    """What stands in the place of each fruit while a plant is in flower. It is a species' `[flower]` table.
+
+    Examples
+    --------
+    >>> geometry.organ(phytomer.Flower(season="spring", petals=6)).area > 0
+    True
+    """
 
     season: str = setting("never", "When it flowers", choices=("never", "spring", "summer", "autumn"))
     size: float = setting(0.04, "Width of an open flower", 0.001, 2, "m")
@@ -101,7 +119,14 @@ class Flower(Table):
 
 @dataclass(frozen=True)
 class Bark(Table):
-    """The `[bark]` table."""
+    """The pattern and colours of a species' bark. It is its `[bark]` table.
+
+    Examples
+    --------
+    >>> pale = dataclasses.replace(phytomer.load_species("oak"), bark=phytomer.Bark("smooth", colour="#d0c8b8"))
+    >>> phytomer.grow(pale, 5).look.bark.pattern
+    'smooth'
+    """
 
     pattern: str = setting("furrowed", "Markings of the bark", choices=tuple(PATTERNS))
     colour: Colour = setting("#6b5d4d", "Colour of trunk and limbs")

@@ -17,7 +17,27 @@ from .topology import nearest_below
 
 
 def substructure(plant: Plant, physiological_age: int, chronological_age: int) -> Plant:
-    """The commonest substructure of these two ages, at the size and inclination that it has in the plant."""
+    """Take one shared branch out of a plant, at the size and inclination that it has there.
+
+    Parameters
+    ----------
+    plant : Plant
+    physiological_age : int
+        The kind of axis: 1 is the trunk, and higher numbers are finer branches.
+    chronological_age : int
+        Its age in growth cycles.
+
+    Returns
+    -------
+    Plant
+        The commonest substructure of those two ages.
+
+    Examples
+    --------
+    >>> branch = phytomer.substructure(phytomer.grow("rauh", 8), 2, 3)
+    >>> int(branch.substructures.chronological_age[0])
+    3
+    """
     kinds = plant.substructures
     alike = kinds.physiological_age == physiological_age
     wanted = alike & (kinds.chronological_age == chronological_age)
@@ -99,7 +119,24 @@ def with_wood(flat: Plant, is_kept: Array) -> Plant:
 
 
 def branch_system(plant: Plant, internode: int) -> Plant:
-    """An internode with all that it bears. Internodes are numbered as in `expand` and in the segment table."""
+    """Take one internode out of a plant, with all the wood and organs that it bears.
+
+    Parameters
+    ----------
+    plant : Plant
+    internode : int
+        Its row in the expanded plant, which is also its `id` in a segment table.
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> oak = phytomer.grow("oak", 6)
+    >>> phytomer.summarize(phytomer.branch_system(oak, 0)).internodes == phytomer.summarize(oak).internodes
+    True
+    """
     flat = expand(plant)
     if not 0 <= internode < (count := len(flat.internodes.parent)):
         raise PhytomerError(f"{plant.name} has no internode {internode}; it has {count:,}, numbered from 0")

@@ -36,9 +36,26 @@ def checked_mesh(mesh: Polygons | str | os.PathLike[str], name: str) -> Polygons
 
 
 def with_stand_in(plant: Plant, organ: str, mesh: Polygons | str | os.PathLike[str]) -> Plant:
-    """The plant, and its neighbours of the same species, with a mesh or an OBJ or STL file for every `organ`.
+    """Draw a mesh of your own for every leaf, fruit or flower of a plant, and of its neighbours of the same species.
 
-    The mesh is attached at its origin, lies along Y and faces Z. It is scaled so that it reaches the organ's length.
+    Parameters
+    ----------
+    plant : Plant
+    organ : str
+        "leaf", "fruit" or "flower".
+    mesh : Polygons, str or path
+        A mesh, or an OBJ or STL file. It is attached at its origin, lies along Y and faces Z. It is scaled to the
+        length of each organ.
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> apple = phytomer.with_stand_in(phytomer.grow("apple", 10), "fruit", geometry.sphere())
+    >>> list(apple.stand_ins)
+    ['fruit']
     """
     if organ not in ORGANS:
         raise PhytomerError(f"there is no organ {organ!r}; {suggest(organ, ORGANS)}")

@@ -13,7 +13,26 @@ from .sums import occurrences
 
 @dataclass(frozen=True)
 class Summary:
-    """Counts and sizes of a whole plant. Leaf area is that of one side."""
+    """The counts and sizes of a whole plant, above ground.
+
+    Attributes
+    ----------
+    internodes, leaves, fruits, flowers : int
+    substructures : int
+        The branches that are stored, each once.
+    height_m : float
+        From the foot of the stem to the highest internode.
+    dbh_m : float
+        The diameter of the thickest wood 1.3 m above the foot, or 0 for a shorter plant.
+    wood_volume_m3 : float
+    leaf_area_m2 : float
+        Of one side.
+
+    Examples
+    --------
+    >>> phytomer.summarize(phytomer.grow("oak", 10, season="bare")).leaves
+    0
+    """
 
     internodes: int
     leaves: int
@@ -35,7 +54,21 @@ def volumes_of(wood: Internodes) -> Array:
 
 
 def summarize(plant: Plant) -> Summary:
-    """Count and measure a plant from its graph, without expanding it."""
+    """Count and measure a plant. It works from the graph, so it is quick for a plant of any size.
+
+    Parameters
+    ----------
+    plant : Plant
+
+    Returns
+    -------
+    Summary
+
+    Examples
+    --------
+    >>> phytomer.summarize(phytomer.grow("oak", 20)).height_m > 2
+    True
+    """
     copies = occurrences(plant)
     of_internodes = np.repeat(copies, np.diff(plant.internode_offsets)) * (plant.internodes.kind != ROOT)
     of_organs = np.repeat(copies, np.diff(plant.organ_offsets))

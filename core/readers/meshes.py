@@ -60,7 +60,23 @@ def _from_text(path: Path, text: str) -> Polygons:
 
 
 def load_mesh(path: str | os.PathLike[str]) -> Polygons:
-    """The faces and UVs of an OBJ or STL file, with its axes as they are."""
+    """Read the faces and UVs of a mesh, with its axes as they are.
+
+    Parameters
+    ----------
+    path : str or path
+        An OBJ or STL file.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> geometry.save_mesh(geometry.cylinder(), "log.obj")
+    >>> round(geometry.load_mesh("log.obj").volume / geometry.cylinder().volume, 6)
+    1.0
+    """
     path = Path(path)
     is_stl = extension_of(path, (".obj", ".stl"), "read a mesh from") == ".stl"
     data = read_bytes(path, MOST_BYTES)

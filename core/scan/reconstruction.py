@@ -35,10 +35,28 @@ CloudLike = str | os.PathLike[str] | ArrayLike
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reconstruction:
-    """The largest tree, with any others as its neighbours, and what became of each point.
+    """What `reconstruct` found in a point cloud.
 
-    `kind` is 0 for a stray or undergrowth, 1 for ground, 2 for wood and 3 for foliage. `tree` counts from 1, and is 0
-    for none. `distance` is from that tree's bark, in metres, or not a number.
+    Attributes
+    ----------
+    plant : Plant
+        The largest tree, with any others as its neighbours.
+    points : array
+        Of shape (n, 3), in metres.
+    kind : array
+        For each point: 0 for a stray or undergrowth, 1 for ground, 2 for wood and 3 for foliage.
+    tree : array
+        The tree of each point, counted from 1, or 0 for none.
+    distance : array
+        From that tree's bark, in metres, or NaN.
+
+    Examples
+    --------
+    >>> turn, height = np.random.default_rng(1).uniform((0, 0), (6.283, 3), (10_000, 2)).T
+    >>> pole = np.column_stack([0.1 * np.cos(turn), 0.1 * np.sin(turn), height])
+    >>> found = phytomer.reconstruct(pole)
+    >>> bool((found.kind == 2).mean() > 0.9)
+    True
     """
 
     plant: Plant
@@ -155,15 +173,77 @@ def scanning(cloud: Any, asked: Reading) -> Work[Reconstruction]:
 def reconstruct(
     cloud: CloudLike, method: str = "axes", units: str = "auto", *, progress: Progress | None = None
 ) -> Reconstruction:
-    """The trees in a point cloud, which is a file or an array of shape (n, 3), and what each point is."""
+    """Reconstruct the trees in a point cloud, and tell what each point is.
+
+    Parameters
+    ----------
+    cloud, method, units
+        As in `scan`.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Reconstruction
+
+    Examples
+    --------
+    >>> turn, height = np.random.default_rng(1).uniform((0, 0), (6.283, 3), (10_000, 2)).T
+    >>> pole = np.column_stack([0.1 * np.cos(turn), 0.1 * np.sin(turn), height])
+    >>> bool(np.nanmedian(phytomer.reconstruct(pole).distance) < 0.002)
+    True
+    """
     return finish(scanning(cloud, Reading(method, units)), progress)
 
 
 def scan(cloud: CloudLike, method: str = "axes", units: str = "auto", *, progress: Progress | None = None) -> Plant:
-    """The largest tree in a point cloud, with any others as its neighbours. `recipe["scan"]` is its report."""
+    """Reconstruct the trees in a point cloud. `reconstruct` also tells what each point is.
+
+    Parameters
+    ----------
+    cloud : str, path or array
+        A file that `load_cloud` reads, or points of shape (n, 3).
+    method : str
+        "axes" fits cylinders along each branch. "slices" joins the contours of level slices.
+    units : str
+        As in `load_cloud`.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Plant
+        The largest tree, with any others as its neighbours. `plant.source.figures` reports how well it fits.
+
+    Examples
+    --------
+    >>> turn, height = np.random.default_rng(1).uniform((0, 0), (6.283, 3), (10_000, 2)).T
+    >>> pole = np.column_stack([0.1 * np.cos(turn), 0.1 * np.sin(turn), height])
+    >>> round(phytomer.summarize(phytomer.scan(pole)).dbh_m, 2)
+    0.2
+    """
     return reconstruct(cloud, method, units, progress=progress).plant
 
 
 def load_cloud(path: str | os.PathLike[str], units: str = "auto") -> Array:
-    """The points of a file in metres, as an array of shape (n, 3) in double precision."""
+    """Read the points of a point cloud.
+
+    Parameters
+    ----------
+    path : str or path
+        A text, PLY, PCD, LAS, LAZ or E57 file.
+    units : str
+        Its unit, such as "mm". With "auto" it is what the header says, or else metres.
+
+    Returns
+    -------
+    array
+        Of shape (n, 3), in metres and in double precision.
+
+    Examples
+    --------
+    >>> np.savetxt("cloud.xyz", np.random.default_rng(1).uniform(0, 2000, (500, 3)))
+    >>> bool(phytomer.load_cloud("cloud.xyz", units="mm").max() < 2)
+    True
+    """
     return finish(reading(Path(path), Reading(units=units).units))

@@ -177,6 +177,31 @@ def dress(
     colour: str = "bark",
     progress: Progress | None = None,
 ) -> Plant:
-    """A bare tree with the shoots, leaves and bark of a species, or coloured by `error`, `measured` or `order`."""
+    """Put a species' shoots, leaves and bark on a bare tree, or colour its wood.
+
+    Parameters
+    ----------
+    plant : Plant
+        A scanned tree, or any other without leaves.
+    shoots : str, path or Species, optional
+        The species whose shoots go on the twigs.
+    season : str
+        That of the shoots.
+    colour : str
+        "bark" leaves the wood as it is. "error" shows the cloud's distance from it, "measured" whether its radii were
+        measured, and "order" the order of each branch.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    Plant
+
+    Examples
+    --------
+    >>> _ = phytomer.save(phytomer.grow("oak", 8), "wood.csv")
+    >>> phytomer.summarize(phytomer.dress(phytomer.load("wood.csv"), "birch")).leaves > 0
+    True
+    """
     name = os.fspath(shoots) if isinstance(shoots, str | os.PathLike) else ""
     return finish(finishing(plant, Finish(colour, name, season), shoots), progress)

@@ -36,10 +36,25 @@ def _centre_walls(points: Array, corners: Array, offsets: Array, bulge: Array, c
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tissue:
-    """Wall `w` has the points `corners[offsets[w]:offsets[w + 1]]`: two in a plane, or a loop in space.
+    """Cells in a plane or in space, stored as the walls between them. `len` gives the number of cells.
 
-    It faces out of `cells[w, 0]` and into `cells[w, 1]`, which is -1 on the outside. A loop is a fan about its centre,
-    which is set off by `bulge` so that cutting a warped wall moves no volume. `clone` is each cell's first ancestor.
+    Attributes
+    ----------
+    points : array
+        The vertices.
+    corners, offsets : array
+        Wall `w` has the vertices `corners[offsets[w]:offsets[w + 1]]`: two in a plane, or a loop in space.
+    cells : array
+        Wall `w` faces out of `cells[w, 0]` and into `cells[w, 1]`, which is -1 on the outside.
+    bulge : array
+        A loop is a fan about its centre. This sets the centre off, so that cutting a warped wall moves no volume.
+    clone : array
+        The first ancestor of each cell.
+
+    Examples
+    --------
+    >>> round(float(phytomer.cells((2, 2, 2)).sizes.sum()), 6)
+    8.0
     """
 
     points: Array

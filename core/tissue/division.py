@@ -206,9 +206,24 @@ class _Surgery:
 
 
 def divide(tissue: Tissue, cells: ArrayLike, rule: str = "main-axis") -> Tissue:
-    """With some cells cut in two, across their `main-axis` or by their `smallest-wall`.
+    """Cut some cells of a tissue in two. A cell too warped for any cut stays whole.
 
-    One half keeps the cell's number, and the others follow the last. A cell too warped for any cut stays whole.
+    Parameters
+    ----------
+    tissue : Tissue
+    cells : list of int
+        Their numbers. One half keeps the number, and the other halves follow the last cell.
+    rule : str
+        "main-axis" cuts across a cell's length, and "smallest-wall" makes the smallest wall that halves it.
+
+    Returns
+    -------
+    Tissue
+
+    Examples
+    --------
+    >>> len(phytomer.divide(phytomer.cells((2, 2)), [0, 3]))
+    6
     """
     given, rule = np.asarray(cells), Culture(division=rule).division
     chosen = np.flatnonzero(given) if given.dtype == np.bool_ else np.unique(given.astype(np.int64))

@@ -67,9 +67,34 @@ def develop(
     *,
     progress: Progress | None = None,
 ) -> list[Tissue]:
-    """A tissue at the start and after each step in a `velocity(points, time)`.
+    """Let a tissue flow with a velocity, and divide its cells as they grow.
 
-    A cell divides when it is over `largest` times the mean size at the start.
+    Parameters
+    ----------
+    tissue : Tissue
+    velocity : callable
+        `velocity(points, time)` returns the velocity of each point.
+    time : float
+        How long it grows.
+    steps : int
+        Steps of that time.
+    largest : float
+        A cell divides when it is over this multiple of the mean size at the start.
+    rule : str
+        As in `divide`.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    list of Tissue
+        The tissue at the start and after each step.
+
+    Examples
+    --------
+    >>> steps = phytomer.develop(phytomer.cells((2, 2)), lambda points, time: 0.3 * points, steps=4)
+    >>> len(steps), len(steps[-1])
+    (5, 8)
     """
     return finish(
         developing(tissue, velocity, Culture(time=time, steps=steps, largest=largest, division=rule)), progress
@@ -92,5 +117,23 @@ def culturing(asked: Culture) -> Work[list[Tissue]]:
 
 
 def tissue(settings: CultureLike, *, progress: Progress | None = None) -> list[Tissue]:
-    """The steps of a preset, a tissue file or a `Culture`."""
+    """Grow the tissue that a file describes.
+
+    Parameters
+    ----------
+    settings : str, path or Culture
+        A preset's name, a tissue file, or a `Culture`.
+    progress : callable, optional
+        Called with the name of each stage.
+
+    Returns
+    -------
+    list of Tissue
+        The tissue at the start and after each step.
+
+    Examples
+    --------
+    >>> len(phytomer.tissue(phytomer.Culture(vx="0.5 * x", steps=3)))
+    4
+    """
     return finish(culturing(load_culture(settings)), progress)

@@ -96,5 +96,27 @@ def started(asked: Start) -> Tissue:
 def cells(
     counts: Sequence[int], pattern: str = "rectangular", side: float = 1.0, disorder: float = 1.0, seed: int = 1
 ) -> Tissue:
-    """A `rectangular`, `hexagonal` or `random` tissue with so many cells along each of two or three axes."""
+    """Make a tissue to start from.
+
+    Parameters
+    ----------
+    counts : two or three ints
+        Cells along each axis. Two give a tissue in a plane.
+    pattern : str
+        "rectangular", "hexagonal", or "random" for Voronoi cells.
+    side : float
+        That of a square or a cube of a cell's mean size.
+    disorder : float
+        How far random centres stray from a grid, from 0 to 1.
+    seed : int
+
+    Returns
+    -------
+    Tissue
+
+    Examples
+    --------
+    >>> len(phytomer.cells((4, 3), "hexagonal"))
+    12
+    """
     return started(Start(tuple(counts), pattern, side, disorder, seed))

@@ -39,7 +39,25 @@ def _of_flat(tissue: Tissue, shrink: float) -> Polygons:
 
 
 def tissue_mesh(tissue: Tissue, shrink: float = 0.1, outer: bool = False) -> Polygons:
-    """Each cell, drawn in toward its centre and coloured by its clone; in space, maybe only the `outer` ones."""
+    """Make a mesh of a tissue, with each cell coloured by its first ancestor.
+
+    Parameters
+    ----------
+    tissue : Tissue
+    shrink : float
+        The share by which each cell is drawn in toward its centre, so that its walls show.
+    outer : bool
+        Whether to leave out the hidden cells of a tissue in space.
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> round(phytomer.tissue_mesh(phytomer.cells((2, 2)), shrink=0).area, 6)
+    4.0
+    """
     if tissue.dimensions == 2:
         return _of_flat(tissue, shrink)
     is_shown = np.full(len(tissue) + 1, not outer, bool)

@@ -11,7 +11,13 @@ RULES = ("main-axis", "smallest-wall")
 
 @dataclass(frozen=True)
 class Start(Table):
-    """The `[start]` table."""
+    """The first cells of a tissue. It is a tissue file's `[start]` table.
+
+    Examples
+    --------
+    >>> len(phytomer.tissue(phytomer.Culture(start=phytomer.Start(cells=(3, 3)), steps=0))[0])
+    9
+    """
 
     cells: tuple[float, ...] = setting((20, 5), "Cells along each of two or three axes", 1, MOST_CELLS)
     pattern: str = setting(
@@ -33,7 +39,14 @@ class Start(Table):
 
 @dataclass(frozen=True)
 class Culture(Table):
-    """A whole tissue file."""
+    """A tissue and the flow that it grows in, for `tissue`. It has the keys of a tissue file.
+
+    Examples
+    --------
+    >>> steps = phytomer.tissue(phytomer.Culture(vy="0.8 * y", steps=4))
+    >>> len(steps[-1]) > len(steps[0])
+    True
+    """
 
     name: str = setting("Tissue", "Its name")
     vx: str = setting("0", "Velocity along X, as a formula of x, y, z and t")

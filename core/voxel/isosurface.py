@@ -63,8 +63,24 @@ def extract_isosurface(voxels: Voxels, level: Level) -> Polygons:
 
 
 def isosurface(voxels: Voxels, threshold: float = 0.0, channel: str = "diameter") -> Polygons:
-    """The surface of the wood that is thicker than a threshold, or of where the `density` or `leaf_area` is over it.
+    """Make a mesh of the surface where a channel of some voxels passes a threshold.
 
-    For those two, a threshold of 0 stands for a quarter of the median.
+    Parameters
+    ----------
+    voxels : Voxels
+    threshold : float
+        For the diameter, wood that is thinner than this is left out, and 0 gives all the bark. For the other channels,
+        0 stands for a quarter of the median.
+    channel : str
+        "diameter", "density" or "leaf_area".
+
+    Returns
+    -------
+    Polygons
+
+    Examples
+    --------
+    >>> phytomer.isosurface(phytomer.voxelize(phytomer.grow("oak", 8), 0.05), channel="density").volume > 0
+    True
     """
     return extract_isosurface(voxels, Level(channel, threshold))

@@ -28,7 +28,13 @@ class Level(Table):
 
 @dataclass(frozen=True)
 class View(Table):
-    """The `[view]` table: how a picture of voxels is taken."""
+    """How a picture of voxels is taken. It is a landscape's `[view]` table.
+
+    Examples
+    --------
+    >>> phytomer.Landscape(view=phytomer.View(elevation=40)).view.elevation
+    40.0
+    """
 
     mode: str = setting(
         "transfer",

@@ -124,7 +124,34 @@ def cast_rays(
     progress: Progress | None = None,
     **view: Any,
 ) -> Array:
-    """A picture as rows of sRGB bytes, from the top. `view` takes the other keys of a landscape's `[view]` table."""
+    """Take a picture of voxels with Phytomer's own ray caster, which needs no Blender.
+
+    Parameters
+    ----------
+    voxels : Voxels
+    mode : str
+        "transfer" for natural colours, or "isosurface", "maximum", "average" or "points".
+    pixels : int
+        Width and height.
+    samples : int
+        Rays for each pixel.
+    channel, threshold
+        What an isosurface, a maximum or an average shows, as in `isosurface`.
+    progress : callable, optional
+        Called with the name of each stage.
+    **view
+        Any other keys of a `View`: `azimuth`, `elevation`, `zoom`, `opacity`, `haze` and `shadows`.
+
+    Returns
+    -------
+    array
+        Rows of sRGB bytes, from the top.
+
+    Examples
+    --------
+    >>> phytomer.cast_rays(phytomer.voxelize(phytomer.grow("oak", 6), 0.1), pixels=32, azimuth=90).shape[:2]
+    (32, 32)
+    """
     asked = dataclasses.replace(view_of(voxels, view), mode=mode)
     if asked.mode == "cycles":
         raise PhytomerError("Cycles writes its picture to a file; use save(voxels, 'x.png', mode='cycles')")

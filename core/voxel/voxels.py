@@ -23,10 +23,28 @@ _MOST_DENSE = 1_000_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Voxels:
-    """A sparse grid of cubes of side `voxel`. That at `indices` (i, j, k) starts at `origin + voxel * (i, j, k)`.
+    """A sparse grid of cubes. Each channel, such as `leaf_area`, has a row for each stored voxel.
 
-    Each channel has a row for each stored voxel. The ground is not stored: it is all that lies under the terrain.
-    `sites` has a row for each plant, and `figures` holds what the command prints.
+    The ground is not stored: it is all that lies under the terrain.
+
+    Attributes
+    ----------
+    name : str
+    voxel : float
+        Side of a cube, in metres. The one at `indices` (i, j, k) starts at `origin + voxel * (i, j, k)`.
+    origin : (x, y, z)
+    shape : (int, int, int)
+        Cubes along each axis.
+    sites : dict of arrays
+        A row for each plant.
+    figures : dict
+        What the command prints.
+
+    Examples
+    --------
+    >>> grid = phytomer.voxelize(phytomer.grow("oak", 6), voxel=0.1)
+    >>> grid.dense("label").shape == grid.shape
+    True
     """
 
     name: str
