@@ -79,9 +79,13 @@ class Staged(bpy.types.Operator):
         return {"FINISHED"}
 
     def invoke(self, context: Any, _event: Any) -> set[str]:
-        """Start the work, and go on with it between redraws."""
+        """Do quick work at once, and start any other."""
         if bpy.app.background or (self.is_quick(context) and kernels.are_ready(self.kinds_needed(context))):
             return Staged.execute(self, context)
+        return self.start(context)
+
+    def start(self, context: Any) -> set[str]:
+        """Start the work, and go on with it between redraws."""
         self._work, self._stages = self._compiled_work(context), 0
         self._timer = context.window_manager.event_timer_add(0.02, window=context.window)
         context.window_manager.modal_handler_add(self)

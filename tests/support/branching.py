@@ -14,7 +14,7 @@ def _chord_from(row, following, start, end):
 
 
 def branching_of(parent, succeeds, start, end, radius):
-    """The median angle between the first 20 cm of a branch and of the axis that goes on, and the exponent with which
+    """The quartiles of the angle between the first 20 cm of a branch and of the axis that goes on, and the exponent with which
     the length of wood beyond a place grows with the radius there, for wood from 5 to 50 mm in radius."""
     following, length = np.full(len(parent), -1), np.linalg.norm(end - start, axis=1)
     following[parent[succeeds]] = np.flatnonzero(succeeds)
@@ -29,7 +29,7 @@ def branching_of(parent, succeeds, start, end, radius):
         beyond[parent[row]] += beyond[row]
     is_fitted = (radius > 0.005) & (radius < 0.05) & (length > 0)
     exponent = np.polyfit(np.log(radius[is_fitted]), np.log(beyond[is_fitted]), 1, w=np.sqrt(length[is_fitted]))[0]
-    return float(np.median(angles)), float(exponent)
+    return np.percentile(angles, (25, 50, 75)), float(exponent)
 
 
 def branching_of_plant(wood):

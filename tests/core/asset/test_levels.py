@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import phytomer
+from phytomer import geometry
 from phytomer.core.asset.lod import build_assets, safe_name
 from phytomer.core.asset.options import Export
 from phytomer.core.asset.rasterizer import Canvas
@@ -34,11 +35,17 @@ def _area(part):
 @pytest.mark.slow
 def test_levels_keep_their_budgets_and_most_of_the_silhouette(oak):
     full, *reduced = _asset(oak, lod="all", atlas=4096).levels
+    # Level 0 has every leaf, and the area of a leaf goes with the square of its length.
+    lengths, leaf = phytomer.expand(oak).organs.length[phytomer.expand(oak).organs.kind == 0], oak.look.leaf
+    one = geometry.organ(leaf).triangulated().area / leaf.length**2
     leaves = sum(_area(part) for part in full.parts if part.material.name.endswith("leaf"))
-    assert leaves == pytest.approx(phytomer.summarize(oak).leaf_area_m2, rel=0.15)
-    for level, budget, least in zip(reduced, (60_000, 10_000, 100), (0.85, 0.8, 0.7), strict=True):
-        assert 0.8 * budget < level.triangles <= budget
-        assert least < level.overlap < 1
+    assert leaves == pytest.approx(one * (lengths**2).sum(), rel=1e-3)
+    # The budgets, and the overlap of level 1, are those that the manual promises.
+    first, second, third = reduced
+    assert 60_000 >= first.triangles > 10_000 >= second.triangles > 100 >= third.triangles
+    assert 1 > first.overlap > 0.85
+    # Fewer triangles cannot do better. Over a half, two silhouettes have more in common than apart.
+    assert first.overlap > second.overlap > third.overlap > 0.5
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ from phytomer.core.plant.extent import Extent
 def test_a_preset_grows_taller_and_thicker_with_age(name, seed):
     mature = phytomer.load_species(name).age
     young, grown = (phytomer.summarize(phytomer.grow(name, age, seed)) for age in (mature // 3, None))
-    assert 0 < young.height_m < grown.height_m < 40
+    assert 0 < young.height_m < grown.height_m <= PUBLISHED[name][0][1]
     assert 0 < young.wood_volume_m3 < grown.wood_volume_m3
     assert min(young.leaf_area_m2, grown.leaf_area_m2) > 0
 
@@ -58,8 +58,10 @@ def test_a_mature_plant_is_within_its_published_ranges(name):
     ):
         assert span is None or (span[0] or 0) <= value <= span[1]
     if name in ("oak", "beech", "birch", "maple", "ash"):
-        # Open-grown crowns are about 18 to 27 times as wide as the stem; a tenth is allowed either way.
-        assert 16 < width / dbh < 30
+        # Hemery's table has crowns 17 times as wide as the stem at least, and Coombes and others 27 at most. Those are
+        # means of many trees, so a tenth is allowed either way.
+        assert 0.9 * 17 < width / dbh < 1.1 * 27
+        # The range of leaf area indices that Peper and McPherson measured.
         assert 2.26 < leaf_area / (np.pi * width**2 / 4) < 6.29
 
 
@@ -70,8 +72,11 @@ def test_a_broadleaf_branches_like_the_measured_trees(shared_data, name, age):
     walnut = branching_of_plant(phytomer.load(shared_data / "plants" / "walnut.csv").internodes)
     scanned = branching_of_simpleforest(shared_data / "scans" / "coffee-tree.simpleforest.csv")
     angle, exponent = branching_of_plant(phytomer.expand(phytomer.grow(name, age)).internodes)
-    assert walnut[0] - 10 < angle < scanned[0]
-    assert exponent == pytest.approx(walnut[1], rel=0.3)
+    # The median angle lies within the middle half of the angles of one measured tree or the other.
+    assert min(walnut[0][0], scanned[0][0]) < angle[1] < max(walnut[0][2], scanned[0][2])
+    # Eloy, "Leonardo's rule, self-similarity and wind-induced stresses in trees", gives 1.8 to 2.3 for many species.
+    # The walnut, measured as the presets are, widens that range.
+    assert 1.8 < exponent < max(2.3, walnut[1])
 
 
 @pytest.mark.parametrize("name", phytomer.presets()["species"] + phytomer.presets()["architectures"])
@@ -79,5 +84,6 @@ def test_a_preset_lives_in_the_open_and_stays_above_the_ground(name):
     age = phytomer.load_species(name).age // 2
     plant = phytomer.grow(name, age, environment=phytomer.Environment(temperature=24))
     assert plant.cycles["alive"].all()
-    assert plant.cycles["height"][-1] > 0.7 * phytomer.summarize(phytomer.grow(name, age)).height_m
+    # In the open, it is taller than the same species is at half the age by its rules alone.
+    assert plant.cycles["height"][-1] >= phytomer.summarize(phytomer.grow(name, age // 2)).height_m
     assert Extent(phytomer.grow(name)).along((0.0, 0.0, -1.0)) < 1e-9

@@ -81,7 +81,7 @@ def test_what_a_kernel_cannot_take_is_refused(call, message):
 
 def test_bounds_checks_catch_an_index_in_a_helper(tmp_path):
     (tmp_path / "stray.py").write_text(
-        "import numpy as np\nfrom phytomer.core.compiled import helper, kernel\n"
+        "import numpy as np\nfrom phytomer.core.base.compiled import helper, kernel\n"
         "@helper\ndef at(values, row):\n    return values[row]\n"
         "@kernel\ndef read(values, row):\n    return at(values, row)\n"
         "print(read(np.ones(8)[:3], 3))\n"

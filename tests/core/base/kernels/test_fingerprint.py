@@ -26,7 +26,7 @@ class Pair(NamedTuple):
 """,
     "helpers": """
 from figures import STEP, Pair
-from phytomer.core.compiled import helper
+from phytomer.core.base.compiled import helper
 @helper
 def shifted(value):
     return Pair(value + STEP, 0.0).first
@@ -37,7 +37,7 @@ def spare(value):
     "scaling": """
 from figures import GAIN, TABLE, Kind
 from helpers import shifted
-from phytomer.core.compiled import kernel
+from phytomer.core.base.compiled import kernel
 @kernel
 def scaled(value):
     return GAIN * shifted(value) + TABLE[Kind.LEAF.value]
