@@ -15,6 +15,7 @@ NAMES = (
     "stands",
     "assets",
     "learning",
+    "layouts",
     "start_up",
 )
 

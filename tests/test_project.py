@@ -33,6 +33,7 @@ def test_the_python_in_the_docs_runs(root, tmp_path, monkeypatch):
                 "crowns.md",
                 "assets.md",
                 "learning.md",
+                "tutorials/headless.md",
             )
         ),
         re.DOTALL,
@@ -42,21 +43,24 @@ def test_the_python_in_the_docs_runs(root, tmp_path, monkeypatch):
     assert phytomer.load("oak.npz").name == "Oak"
 
 
-def test_the_settings_page_is_current(root):
-    page = runpy.run_path(str(root / "tools" / "reference.py"))["page"]()
-    assert (root / "docs" / "settings.md").read_text(encoding="utf-8") == page, "run ./run docs"
+def test_the_generated_pages_are_current(root):
+    for name, text_of in runpy.run_path(str(root / "tools" / "reference.py"))["PAGES"].items():
+        assert (root / "docs" / name).read_text(encoding="utf-8") == text_of(), f"{name}: run ./run docs"
 
 
-def test_links_in_the_docs_lead_somewhere(root):
-    pages = {page: page.read_text(encoding="utf-8") for page in [root / "README.md", *(root / "docs").glob("*.md")]}
-    for page, text in pages.items():
-        for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", text):
-            target = page.parent / (file or page.name)
-            assert target.exists(), f"{page.name}: {file}"
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", pages[target].lower(), re.MULTILINE)
-                anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
-                assert anchor in anchors, f"{page.name}: {file}#{anchor}"
+def test_the_tutorials_species_grows_its_three_kinds_of_axis(root, tmp_path):
+    blocks = re.findall(r"```toml\n(.*?)```", (root / "docs/tutorials/own-species.md").read_text("utf-8"), re.DOTALL)
+    (tmp_path / "mine.toml").write_text("\n".join(blocks))
+    trunk, *others = phytomer.count(tmp_path / "mine.toml").internodes_by_physiological_age
+    assert (trunk, len(others), all(others)) == (6 * 9, 2, True)
+
+
+@pytest.mark.slow
+def test_the_tutorials_scan_gives_back_its_tree(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(root / "examples" / "simulated_scan.py"))
+    found, true = (phytomer.summarize(each) for each in (phytomer.scan("ash.xyz"), phytomer.grow("ash", 22)))
+    assert (found.height_m, found.dbh_m) == pytest.approx((true.height_m, true.dbh_m), rel=0.05)
 
 
 def test_the_manifest_and_the_wheel_agree_with_the_source(root):

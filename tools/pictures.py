@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib
+import re
 import runpy
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from phytomer.addon.scene import studio
 from phytomer.addon.scene.clouds import new_cloud
 from phytomer.addon.scene.drafts import Draft
 from phytomer.addon.scene.polygons import new_mesh_object
+from phytomer.core.automaton.species_file import parse_species
 from phytomer.core.base.arrays import Array
 from phytomer.core.base.picture import Picture
 from phytomer.core.base.progress import finish
@@ -218,6 +220,14 @@ def _experiment() -> Sheet:
     return [[portrait(_oak_in(site, age), 300, frame) for age in (10, 20, 35, 50)] for site in ("", "drought", "cold")]
 
 
+def _own_species() -> Sheet:
+    """The tutorial's species after each step. Until the next axis is there, nothing may bear it."""
+    blocks = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/tutorials/own-species.md").read_text("utf-8"), re.DOTALL)
+    texts = ("\n".join(blocks[:step]).replace(f", buds = 1, bears = {step + 1}", "") for step in (1, 2, 3))
+    frame = np.array([(-2.0, 0, 0), (2, 0, 5)])
+    return [[portrait(phytomer.grow(parse_species(text, "Mine")), 400, frame) for text in texts]]
+
+
 PICTURES: dict[str, Callable[[], Sheet]] = {
     "opening": _opening,
     "species": _species,
@@ -238,6 +248,8 @@ PICTURES: dict[str, Callable[[], Sheet]] = {
     "organs": _organs,
     "sites": _sites,
     "experiment": _experiment,
+    "own-species": _own_species,
+    "headless": lambda: [[portrait(phytomer.grow("birch", 18, seed), 400) for seed in (1, 2, 3)]],
 }
 
 if __name__ == "__main__":

@@ -108,7 +108,7 @@ def draw_wrapped(layout: Any, context: Any, title: str, problem: str) -> None:
     box = layout.box().column(align=True)
     box.alert = True
     box.label(text=title, icon="ERROR")
-    width = context.region.width / context.preferences.system.ui_scale if context.region else 280
+    width = context.region.width / (context.preferences.system.ui_scale or 1) if context.region else 280
     for line in textwrap.wrap(problem, max(20, int(width / _PIXELS_PER_LETTER) - 4)):
         box.label(text=line, translate=False)
 

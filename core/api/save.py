@@ -216,7 +216,7 @@ def save_cycles(plant: Plant, *paths: PathLike) -> None:
 
     Examples
     --------
-    >>> phytomer.save_cycles(phytomer.grow("oak", 5, engine="buds"), "cycles.csv", "cycles.svg")
+    >>> phytomer.save_cycles(phytomer.grow("oak", 5, engine="bud"), "cycles.csv", "cycles.svg")
     """
     finish(saving(Subject.CYCLES, plant, [Path(path) for path in paths]))
 

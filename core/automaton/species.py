@@ -207,7 +207,7 @@ class Vigour(Table):
     --------
     >>> slow = dataclasses.replace(phytomer.load_species("oak"), vigour=phytomer.Vigour(half_age=10))
     >>> slow.vigour.half_age
-    10.0
+    10
     """
 
     establishment: int = setting(0, "Cycles that a seedling takes to reach full length of shoot", 0, MOST_CYCLES)

@@ -52,7 +52,7 @@ def load_species(species: SpeciesLike) -> Species:
     Examples
     --------
     >>> phytomer.load_species("birch").name
-    'Birch'
+    'Silver birch'
     """
     if isinstance(species, Species):
         return species

@@ -48,7 +48,7 @@ class Trees:
     --------
     >>> trees = phytomer.stand(phytomer.grow("birch", 8), count=20)
     >>> trees.variants[trees.table["variant"][0]].name
-    'Birch'
+    'Silver birch'
     """
 
     name: str

@@ -51,7 +51,7 @@ class Curve:
 
     Examples
     --------
-    >>> geometry.bezier_curve([(0, 0), (1, 2), (2, 0)]).sampled(3).tolist()
+    >>> geometry.bezier_curve([(0, 0), (1, 2), (2, 0)]).sampled(3).round(9).tolist()
     [[0.0, 0.0], [1.0, 1.0], [2.0, 0.0]]
     """
 
@@ -144,7 +144,7 @@ def bezier_curve(points: ArrayLike, weights: ArrayLike | None = None) -> Curve:
 
     Examples
     --------
-    >>> geometry.bezier_curve([(0, 0), (1, 2), (2, 0)]).sampled(3)[1].tolist()
+    >>> geometry.bezier_curve([(0, 0), (1, 2), (2, 0)]).sampled(3)[1].round(9).tolist()
     [1.0, 1.0]
     """
     return nurbs_curve(points, len(points_of(points, "points", 2, (2, 3), 2)) - 1, weights)

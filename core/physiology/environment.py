@@ -145,7 +145,7 @@ class Neighbour(Table):
     --------
     >>> site = phytomer.Environment(neighbour=[phytomer.Neighbour("birch", position=(3, 0, 0))])
     >>> phytomer.grow("oak", 5, environment=site).neighbours[0].name
-    'Birch'
+    'Silver birch'
     """
 
     species: str = setting("", "A preset or a species file; left out, the same species")

@@ -14,6 +14,26 @@ CLASSES = private("addon.registration")._CLASSES
 DRAWN = [each for each in CLASSES if issubclass(each, bpy.types.Panel | bpy.types.Menu)]
 
 
+class _Opened:
+    """A real layout. Blender allows folding sections only in a window, so here they are plain rows, and all open."""
+
+    def __init__(self, layout):
+        vars(self)["_layout"] = layout
+
+    def panel(self, *_arguments, **_more):
+        return self.row(), self.column()
+
+    def __setattr__(self, name, value):
+        setattr(self._layout, name, value)
+
+    def __getattr__(self, name):
+        def call(*arguments, **more):
+            made = getattr(self._layout, name)(*arguments, **more)
+            return _Opened(made) if isinstance(made, bpy.types.UILayout) else made
+
+        return call
+
+
 class _Holder:
     """Stands for the instance that Blender makes of a panel in a window: its class's methods, and a layout."""
 
@@ -38,7 +58,7 @@ def drawn(kind):
     layout = bpy.context.window_manager.popmenu_begin__internal("").layout
     for method in ("draw_header", "draw"):
         if hasattr(kind, method):
-            getattr(_Holder(kind, layout), method)(bpy.context)
+            getattr(_Holder(kind, _Opened(layout)), method)(bpy.context)
     return list(_items(layout.introspect()))
 
 
@@ -55,9 +75,9 @@ def _imported(folder):
 
 def _in_a_site(_folder):
     grow(age=5, use_scene=True)
-    bpy.ops.phytomer.add_cut()
     bpy.ops.phytomer.add_wind()
     bpy.ops.phytomer.measure(beams=8)
+    bpy.ops.phytomer.add_cut()
 
 
 def _with_a_problem(_folder):

@@ -14,7 +14,7 @@ def _chord_from(row, following, start, end):
 
 
 def branching_of(parent, succeeds, start, end, radius):
-    """The quartiles of the angle between the first 20 cm of a branch and of the axis that goes on, and the exponent with which
+    """The quartiles of the angle between the first 20 cm of a branch and of its bearer, and the exponent with which
     the length of wood beyond a place grows with the radius there, for wood from 5 to 50 mm in radius."""
     following, length = np.full(len(parent), -1), np.linalg.norm(end - start, axis=1)
     following[parent[succeeds]] = np.flatnonzero(succeeds)

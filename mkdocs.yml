@@ -1,0 +1,49 @@
+site_name: Phytomer
+site_dir: dist/site
+use_directory_urls: false
+strict: true
+theme:
+  name: readthedocs
+  highlightjs: false
+hooks:
+  - tools/site_hooks.py
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - index.md
+  - install.md
+  - gallery.md
+  - Tutorials:
+      - tutorials/first-tree.md
+      - tutorials/game-tree.md
+      - tutorials/scan-to-model.md
+      - tutorials/own-species.md
+      - tutorials/headless.md
+  - Guides:
+      - blender.md
+      - command-line.md
+      - python.md
+      - species.md
+      - environments.md
+      - lsystems.md
+      - lsystem-languages.md
+      - scans.md
+      - learning.md
+      - assets.md
+      - voxels.md
+      - measuring.md
+      - mtg.md
+      - crowns.md
+      - geometry.md
+  - Reference:
+      - settings.md
+      - format-list.md
+      - formats.md
+      - api.md
+      - speed.md
+  - Development:
+      - development.md
+      - kernels.md
