@@ -79,7 +79,7 @@ def _formats_page() -> str:
         "`./run docs` writes this page from the code. [Formats](formats.md) has the details.",
     ]
     lines.append("\n## Reading\n\n| Format | Extensions | Gives | What is read |\n|---|---|---|---|")
-    for kind, reader in ((kind, each) for kind in formats() for each in kind.readers):
+    for kind, reader in ((each, own) for each in formats() for own in each.readers):
         lines.append(
             f"| {kind.name} | {_code(reader.extensions or kind.extensions)} | {reader.subject.value} | {reader.holds} |"
         )
@@ -89,7 +89,7 @@ def _formats_page() -> str:
         )
         rows: dict[str, list[str]] = {}
         for extension, route in ((key, each) for key, some in routes(subject).items() for each in some):
-            holds = ": ".join(step.holds for step in route.steps)
+            holds = "; ".join(step.holds for step in route.steps)
             options = _code(each.name for table in route.options for each in settings_of(table))
             rows.setdefault(f"{holds} | {options} | {'yes' * route.writer.needs_blender}", []).append(extension)
         lines += (f"| {_code(extensions)} | {row} |" for row, extensions in rows.items())
@@ -138,7 +138,8 @@ def _api_page() -> str:
     lines = [
         "# API reference\n",
         "`./run docs` writes this page from the docstrings. [Python](python.md) is the way in. The examples assume:\n",
-        "```python\nimport dataclasses\nimport pathlib\n\nimport numpy as np\n\nimport phytomer\nfrom phytomer import geometry\n```",
+        "```python\nimport dataclasses\nimport pathlib\n\nimport numpy as np\n",
+        "import phytomer\nfrom phytomer import geometry\n```",
     ]
     for title, module, names, is_class in (
         ("Functions", phytomer, [*phytomer.__all__, "compile"], False),

@@ -88,6 +88,13 @@ FORMATS = (
     Format(
         usd.FORMAT.name,
         usd.FORMAT.extensions,
-        [_UsdWriter(Subject.ASSETS, _in_file("usd"), usd.WRITER.holds, applies=_takes_blenders_usd)],
+        [
+            _UsdWriter(
+                Subject.ASSETS,
+                _in_file("usd"),
+                "the same, where the package usd-core is not installed",
+                applies=_takes_blenders_usd,
+            )
+        ],
     ),
 )

@@ -48,7 +48,7 @@ FORMAT = Format(
     (".csv",),
     [
         Writer(Subject.PLANT, _write_plant, "a row for each internode"),
-        Writer(Subject.TABLE, _write_table, "its rows"),
+        Writer(Subject.TABLE, _write_table, "comma-separated UTF-8, with a header"),
         Writer(Subject.CYCLES, _write_cycles, "the biomass and counts of each cycle"),
         Writer(Subject.MEASURES, _write_measures, "a row for each value"),
         Writer(Subject.LEARNED, _write_labels, "the measured wood, with its physiological ages"),
