@@ -17,7 +17,7 @@ _MOST_DESCRIBED = 4
 """With more extensions than this, the help only lists them."""
 
 
-def add_settings(parser: argparse.ArgumentParser, table: type[Table], only: Sequence[str] = ()) -> None:
+def add_settings(parser: argparse._ActionsContainer, table: type[Table], only: Sequence[str] = ()) -> None:
     """A flag for each setting of a table, or for `only` some."""
     for declared in settings_of(table):
         if not only or declared.name in only:
@@ -31,7 +31,12 @@ def add_settings(parser: argparse.ArgumentParser, table: type[Table], only: Sequ
                 else {"int": "N", "float": "X"}.get(declared.kind)
             )
             default = f" (default: {declared.default})" if declared.default else ""
-            parser.add_argument(*flags, metavar=shape, help=declared.help + default)
+            unit = (
+                f", in {declared.unit}"
+                if declared.unit not in ("", "cycles", "pixels") and ";" not in declared.help
+                else ""
+            )
+            parser.add_argument(*flags, metavar=shape, help=declared.help + unit + default)
 
 
 def settings_from(table: type[T], arguments: argparse.Namespace) -> T:
@@ -71,7 +76,12 @@ def add_outputs(parser: argparse.ArgumentParser, subject: Subject) -> None:
     """`--output`, and the settings that any of the subject's formats takes."""
     add_files(parser, "-o", "--output", text=formats_help(subject))
     for table in write_options(subject):
-        add_settings(parser, table)
+        add_settings(
+            parser.add_argument_group(
+                (table.__doc__ or "").partition("\n")[0].partition(". ")[0].rstrip(".").replace("`", "")
+            ),
+            table,
+        )
 
 
 def options_of(subject: Subject, arguments: argparse.Namespace) -> Options:

@@ -48,11 +48,13 @@ def test_the_generated_pages_are_current(root):
         assert (root / "docs" / name).read_text(encoding="utf-8") == text_of(), f"{name}: run ./run docs"
 
 
-def test_the_tutorials_species_grows_its_three_kinds_of_axis(root, tmp_path):
-    blocks = re.findall(r"```toml\n(.*?)```", (root / "docs/tutorials/own-species.md").read_text("utf-8"), re.DOTALL)
-    (tmp_path / "mine.toml").write_text("\n".join(blocks))
-    trunk, *others = phytomer.count(tmp_path / "mine.toml").internodes_by_physiological_age
-    assert (trunk, len(others), all(others)) == (6 * 9, 2, True)
+def test_the_tutorials_species_gains_a_kind_of_axis_at_each_step(root, tmp_path):
+    text, page = "", (root / "docs/tutorials/own-species.md").read_text("utf-8")
+    for step, block in enumerate(re.findall(r"```toml\n(.*?)\n```", page, re.DOTALL), 1):
+        (tmp_path / "mine.toml").write_text(text := text.rpartition("\n")[0] + "\n" + block)
+        counts = phytomer.count(tmp_path / "mine.toml").internodes_by_physiological_age
+        assert (counts[0], len(counts), all(counts)) == (6 * 9, step, True)
+    assert step == 3
 
 
 @pytest.mark.slow

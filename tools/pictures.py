@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib
+import itertools
 import re
 import runpy
 import sys
@@ -221,9 +222,9 @@ def _experiment() -> Sheet:
 
 
 def _own_species() -> Sheet:
-    """The tutorial's species after each step. Until the next axis is there, nothing may bear it."""
-    blocks = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/tutorials/own-species.md").read_text("utf-8"), re.DOTALL)
-    texts = ("\n".join(blocks[:step]).replace(f", buds = 1, bears = {step + 1}", "") for step in (1, 2, 3))
+    """The tutorial's species after each step, which replaces the last line of the one before."""
+    blocks = re.findall(r"```toml\n(.*?)\n```", (ROOT / "docs/tutorials/own-species.md").read_text("utf-8"), re.DOTALL)
+    texts = itertools.accumulate(blocks, lambda text, more: text.rpartition("\n")[0] + "\n" + more)
     frame = np.array([(-2.0, 0, 0), (2, 0, 5)])
     return [[portrait(phytomer.grow(parse_species(text, "Mine")), 400, frame) for text in texts]]
 

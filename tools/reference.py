@@ -77,6 +77,7 @@ def _formats_page() -> str:
     lines = [
         "# What each file holds\n",
         "`./run docs` writes this page from the code. [Formats](formats.md) has the details.",
+        "A format refuses an option that it cannot carry, as OBJ does `bones`.",
     ]
     lines.append("\n## Reading\n\n| Format | Extensions | Gives | What is read |\n|---|---|---|---|")
     for kind, reader in ((each, own) for each in formats() for own in each.readers):

@@ -14,8 +14,9 @@ from ...core.base.atomic_files import spare
 from ...core.base.errors import PhytomerError, brief
 from ...core.base.presets import preset_name
 from ...core.base.progress import Work
+from ...core.base.settings import settings_of
 from ...core.io.format import Options, Subject
-from ...core.io.registry import route_for, write_options
+from ...core.io.registry import route_for, routes, write_options
 from ...core.io.save import Outputs
 from ...core.motion.options import Wind
 from ...core.mtg.options import Coding, Units
@@ -135,8 +136,11 @@ class PHYTOMER_OT_export_plant(Browsing):
 
     def draw(self, _context: Any) -> None:
         self.layout.use_property_split, self.layout.use_property_decorate = True, False
-        for name in ("lod", "bones", "instanced", "animate", "pixels", "samples", "dialect"):
-            self.layout.prop(self, name)
+        # The wind is the plant's own.
+        known = routes(Subject.PLANT).get(Path(self.filepath).suffix.lower(), ())
+        for table in dict.fromkeys(table for route in known for table in route.options if table is not Wind):
+            for declared in settings_of(table):
+                self.layout.prop(self, declared.name)
 
     def work(self, context: Any) -> Work[None]:
         target = context.object

@@ -102,7 +102,7 @@ def save(
     ----------
     plant : Plant, Polygons, Voxels, Trees, Tissue or a list of them, Measures or Learned
     *paths : str or path
-        The extension of each tells its format. The manual's page on formats lists them.
+        The extension of each tells its format. The manual lists them under "What each file holds".
     pixels : int
         Width and height of a picture.
     samples : int

@@ -67,4 +67,6 @@ class LibraryOptions(Table):
     """Where a plant goes as a Blender asset."""
 
     library: str = setting("", "Folder of a Blender asset library to which to add the plant")
-    catalogue: str = setting("", "Its catalogue there, such as Trees/Oaks; left out, Plants and then its name")
+    catalogue: str = setting(
+        "", "The plant's catalogue in that library, such as Trees/Oaks; left out, Plants and then its name"
+    )

@@ -139,7 +139,7 @@ def bvh_of(triangles: Array) -> BVH:
     # Of two triangles equally near a point, the first is taken. This order makes that depend on the shape alone.
     triangles = triangles[_along_z_curve(triangles.mean(axis=1))].astype(np.float64, order="C")
     builder, boxes = _Builder(), np.stack([triangles.min(axis=1), triangles.max(axis=1)], axis=1)
-    padding = _PADDING * (1 + np.abs(boxes).max()) * np.array([[-1], [1]])
+    padding = _PADDING * (1 + np.abs(boxes).max()) * np.array([[-1.0], [1.0]])
     top = builder.add_leaves(boxes + padding, arange(len(boxes)), TRIANGLE)
     return builder.finished(top, boxes)._replace(triangles=triangles)
 
