@@ -7,7 +7,8 @@ import bpy
 
 from ..core.automaton import species_file
 from ..core.base.kernels import store
-from .objects import live_update
+from .export import blender_exporters
+from .objects import appended, live_update, lost_instances, stored_paths
 from .operators import (
     assets,
     compile,
@@ -68,6 +69,9 @@ _CLASSES = tuple(
 )
 
 
+_HANDLERS = (*volume_files.HANDLERS, *stored_paths.HANDLERS, *appended.HANDLERS, *lost_instances.HANDLERS)
+
+
 def register() -> None:
     """Kernels that are missing are then compiled, in other processes."""
     if folders.IS_EXTENSION:
@@ -77,10 +81,11 @@ def register() -> None:
     stored.listeners.append(live_update.refresh)
     for each in _CLASSES:
         bpy.utils.register_class(each)
-    for event, handler in volume_files.HANDLERS:
+    for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
     for menu, entry in menus.ENTRIES:
         getattr(bpy.types, menu).append(entry)
+    blender_exporters.register()
     if not bpy.app.binary_path:
         atexit.register(_let_go_of_blender)
     kernels.start()
@@ -103,9 +108,10 @@ def unregister() -> None:
     if not storage.is_registered():
         return
     atexit.unregister(_let_go_of_blender)
+    blender_exporters.unregister()
     for menu, entry in menus.ENTRIES:
         getattr(bpy.types, menu).remove(entry)
-    for event, handler in volume_files.HANDLERS:
+    for event, handler in _HANDLERS:
         if handler in getattr(bpy.app.handlers, event):
             getattr(bpy.app.handlers, event).remove(handler)
     for each in reversed(_CLASSES):

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ..core.base.errors import PhytomerError, PhytomerWarning
+from ..core.base.errors import PhytomerError, PhytomerWarning, reporting_memory
 from .console import ending_on_signal, without_chatter
 from .parser import parse
 
@@ -38,7 +38,7 @@ def main(words: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)  # Counts are exact, however long.
     try:
         arguments = parse(sys.argv[1:] if words is None else words)
-        with ending_on_signal(INTERRUPTED), without_chatter(), warnings.catch_warnings():
+        with ending_on_signal(INTERRUPTED), without_chatter(), reporting_memory(), warnings.catch_warnings():
             warnings.simplefilter("always", PhytomerWarning)
             warnings.showwarning = _show_warning
             result = arguments.run(arguments)

@@ -13,7 +13,7 @@ def test_every_public_name_loads():
 
 
 def test_the_example_in_the_package_docstring_runs():
-    assert doctest.testmod(phytomer) == (0, 3)
+    assert doctest.DocTestRunner().run(doctest.DocTestFinder(recurse=False).find(phytomer)[0]) == (0, 3)
 
 
 @pytest.mark.slow

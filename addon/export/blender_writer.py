@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import os
 import sys
 import threading
 import typing
@@ -33,6 +34,15 @@ def _check_thread(path: Path) -> None:
         raise PhytomerError(f"{path}: a Blender with a window can write this only from its main thread")
 
 
+def _check_not_open(path: Path) -> None:
+    bpy = sys.modules["bpy"]
+    linked = (bpy.path.abspath(each.filepath) for each in bpy.data.libraries if each.users_id)
+    for number, each in enumerate((bpy.data.filepath, *linked)):
+        if path.exists() and os.path.exists(each) and os.path.samefile(each, path):
+            which = "the open file links data from this one" if number else "this is the open file"
+            raise PhytomerError(f"{path}: {which}, and all else in it would be lost; choose another name")
+
+
 def _hides_bpy(folder: Path) -> bool:
     """A spawned process inherits its parent's path, where Blender has put a folder that hides the real module."""
     return folder.parts[-2:] == ("scripts", "modules") and (folder / "bpy").is_dir()
@@ -56,7 +66,8 @@ class BlenderWriter(Writer):
 
     def starting(self, path: Path, save: Save) -> Work[None]:
         _check_thread(path)
-        owns_session(save)
+        if not owns_session(save):
+            _check_not_open(path)
         if "bpy" in sys.modules:
             return
         yield "Loading Blender"

@@ -16,6 +16,7 @@ from ...core.motion.bones import FRAME_RATE
 from ...core.motion.options import Wind
 from ..scene.assets import new_levels
 from ..scene.drafts import Draft
+from .blender_exporters import FBX, Execute, wrapped
 from .scene_files import own_scene
 
 
@@ -46,12 +47,28 @@ def _export(assets: Sequence[Asset], scene: bpy.types.Scene, path: Path, draft: 
     frames = max(len(each.bones.turns) if each.bones else 0 for each in assets)
     scene.render.fps, scene.frame_start, scene.frame_end = FRAME_RATE, 0, max(0, frames - 1)
     named = [each for each in draft.blocks if each.id_type in ("OBJECT", "MATERIAL")]
-    with _exactly_named(named), bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+    failures: list[Exception] = []
+
+    def keeping_failures(execute: Execute, operator: Any, context: Any) -> set[str]:
+        """Blender would print a traceback."""
+        try:
+            return execute(operator, context)
+        except (OSError, MemoryError) as error:
+            failures.append(error)
+            return {"CANCELLED"}
+
+    with (
+        wrapped(FBX, keeping_failures),
+        _exactly_named(named),
+        bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]),
+    ):
         bpy.ops.export_scene.fbx(
             filepath=str(path), path_mode="COPY", embed_textures=True, apply_scale_options="FBX_SCALE_ALL",
             mesh_smooth_type="FACE", use_mesh_modifiers=False, add_leaf_bones=False, bake_anim=frames > 0,
             bake_anim_use_all_actions=False, bake_anim_use_nla_strips=False, bake_anim_simplify_factor=0.0,
         )  # fmt: skip
+    if failures:
+        raise failures[0]
 
 
 def writing(assets: Sequence[Asset], outputs: Sequence[Output]) -> Work[None]:

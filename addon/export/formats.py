@@ -41,8 +41,8 @@ class _UsdWriter(BlenderWriter):
         super().check_available(path, [*others, "USD with the package usd-core"])
 
 
-_PLANT, _MESH, _STAND, _TISSUE, _VOXELS = (
-    _in_file(f"{each}_scene") for each in ("plant", "mesh", "stand", "tissue", "voxel")
+_PLANT, _EDITED, _MESH, _STAND, _TISSUE, _VOXELS = (
+    _in_file(f"{each}_scene") for each in ("plant", "edited", "mesh", "stand", "tissue", "voxel")
 )
 _OF_PLANTS = (Export, Wind, Timelapse, Picture)
 
@@ -52,6 +52,7 @@ FORMATS = (
         (".blend",),
         [
             BlenderWriter(Subject.PLANT, _PLANT, "the editable plant, a camera, a sun and a sky", _OF_PLANTS),
+            BlenderWriter(Subject.EDITED, _EDITED, "its mesh, a camera, a sun and a sky", (Picture,)),
             BlenderWriter(Subject.MESH, _MESH, "one object", (Picture,)),
             BlenderWriter(Subject.STAND, _STAND, "the trees on their ground", (Picture,)),
             BlenderWriter(Subject.TISSUE, _TISSUE, "a frame for each step", (Picture,)),
@@ -66,6 +67,7 @@ FORMATS = (
         (".png",),
         [
             BlenderWriter(Subject.PLANT, _PLANT, "a render by Cycles", _OF_PLANTS),
+            BlenderWriter(Subject.EDITED, _EDITED, "a render by Cycles", (Picture,)),
             BlenderWriter(Subject.MESH, _MESH, "a render by Cycles", (Picture,)),
             BlenderWriter(Subject.STAND, _STAND, "a render by Cycles", (Picture,)),
             BlenderWriter(Subject.TISSUE, _TISSUE, "a render of the last step", (Picture,)),

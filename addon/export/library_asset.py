@@ -1,5 +1,6 @@
 """Writing a plant as a file of a Blender asset library."""
 
+import re
 from collections.abc import Sequence
 
 import bpy
@@ -37,7 +38,7 @@ def writing(plant: Plant, outputs: Sequence[Output]) -> Work[None]:
         block = targets[0] if len(scene.objects) == 1 else draft.add(bpy.data.collections.new("Plant"))
         for each in scene.objects if block is not targets[0] else ():
             block.objects.link(each)
-        block.name = title_of(plant)
+        block.name = title_of(plant) + "".join(f" ({each})" for each in re.findall(r"_(\d+)$", output.path.stem))
         block.asset_mark()
         block.asset_data.description = f"{summary.height_m:.3g} m tall, with {summary.leaves:,} leaves"
         catalogue = catalogue_path(output.options[LibraryOptions].catalogue, plant)
@@ -46,4 +47,3 @@ def writing(plant: Plant, outputs: Sequence[Output]) -> Work[None]:
             block.asset_data.tags.new(tag, skip_if_exists=True)
         _set_preview(block, picture)
         bpy.data.libraries.write(str(output.draft), {block}, compress=True, fake_user=True)
-    output.save.figures["asset"] = str(output.path)

@@ -9,9 +9,11 @@ import bpy
 
 from ...core.base.arrays import Array
 from ...core.base.errors import PhytomerError
+from ...core.base.file_endings import check_whole
 from ...core.base.picture import Picture
 from ...core.base.progress import Work
 from ...core.io.format import Output
+from ..objects.stored_paths import made_relative
 from ..scene import studio
 from ..scene.drafts import Draft
 from ..scene.render_progress import reporting
@@ -31,7 +33,7 @@ def own_scene(outputs: Sequence[Output]) -> Iterator[tuple[bpy.types.Scene, Draf
             yield bpy.context.scene if is_ours else draft.add(bpy.data.scenes.new("Plant")), draft
     except RuntimeError as error:
         names = ", ".join(str(each.path) for each in outputs)
-        raise PhytomerError(f"Blender could not write {names}: {str(error).strip()}") from None
+        raise PhytomerError(f"Blender could not write {names}: {str(error).strip().splitlines()[0]}") from None
     finally:
         draft.discard()
 
@@ -45,10 +47,11 @@ def writing_blends(scene: bpy.types.Scene, outputs: Sequence[Output]) -> Work[No
     """Write those of the outputs that are `.blend` files."""
     for output in having(".blend", outputs):
         yield f"Writing {output.path.name}"
-        if owns_session(output.save):
-            bpy.ops.wm.save_as_mainfile(filepath=str(output.draft), copy=True, compress=True, relative_remap=False)
-        else:
-            bpy.data.libraries.write(str(output.draft), {scene}, compress=True)
+        with made_relative(scene.objects, output.path.resolve()):
+            if owns_session(output.save):
+                bpy.ops.wm.save_as_mainfile(filepath=str(output.draft), copy=True, compress=True, relative_remap=False)
+            else:
+                bpy.data.libraries.write(str(output.draft), {scene}, compress=True)
 
 
 def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:
@@ -59,6 +62,7 @@ def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:
         if "FINISHED" not in bpy.ops.render.render():
             raise PhytomerError(f"{name}: the render was stopped")
     bpy.data.images["Render Result"].save_render(str(to), scene=scene)
+    check_whole(to)
 
 
 def rendering(scene: bpy.types.Scene, outputs: Sequence[Output]) -> Work[None]:

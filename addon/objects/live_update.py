@@ -10,9 +10,9 @@ import time
 import bpy
 
 from ...core.base.errors import PhytomerError
-from ...core.base.progress import Work, finish
+from ...core.base.progress import Work, finish, noting
 from ..sources import registry
-from ..state import kernels, stored
+from ..state import kernels, notices, stored
 from . import plant_objects
 
 _SLOW = 0.7  # seconds
@@ -50,9 +50,13 @@ def refresh(target: bpy.types.Object) -> None:
     """Regrow a plant if it is live and that will be quick, and otherwise mark it."""
     if not registry.operator_of(target):
         return
-    target.phytomer.is_stale = True
+    target.phytomer.is_stale, told = True, list[str]()
     if target.phytomer.live and target.mode == "OBJECT" and (bpy.app.background or _is_ready(target)):
         try:
-            finish(timed(target, plant_objects.regrowing(target)))
+            finish(noting(timed(target, plant_objects.regrowing(target)), told.append))
         except PhytomerError as error:
             target.phytomer.problem = str(error)
+    # A pop-up would end the drag of a slider, so the panel shows them.
+    target.phytomer.note = ". ".join(told)
+    for message in told if bpy.app.background else ():
+        notices.tell(message)

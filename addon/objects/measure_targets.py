@@ -13,6 +13,7 @@ from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
 from ...core.geometry.polygons import Polygons, polygons
 from ...core.geometry.triangles import welded
+from ..scene.landmarks import plant_matrix
 from ..scene.surroundings import triangles_of
 from ..sources import registry
 from ..state import stored
@@ -33,13 +34,12 @@ def has_surface(operator: Any, context: Any) -> bool:
 
 
 def subject_of(target: bpy.types.Object) -> "Work[tuple[Plant | Polygons, Array]]":
-    """Also the matrix that takes it into the world. A tilted or scaled plant is taken as its mesh."""
+    """Also the matrix that takes it into the world. A tilted, scaled or edited plant is taken as its mesh."""
     bpy.context.view_layer.update()
-    matrix, place = np.array(target.matrix_world), np.eye(4)
+    is_plant = registry.has_plant(target) and not plant_objects.mesh_changes(target)
+    matrix, place = plant_matrix(target) if is_plant else np.array(target.matrix_world), np.eye(4)
     place[:3, 3] = matrix[:3, 3]
-    if registry.has_plant(target) and np.allclose(
-        [*matrix[:3, 2], *np.linalg.norm(matrix[:3, :2], axis=0)], (0, 0, 1, 1, 1), atol=1e-5
-    ):
+    if is_plant and np.allclose([*matrix[:3, 2], *np.linalg.norm(matrix[:3, :2], axis=0)], (0, 0, 1, 1, 1), atol=1e-5):
         plant = yield from plant_objects.plant_of(target)
         return dataclasses.replace(plant, turn=float(np.degrees(np.arctan2(matrix[1, 0], matrix[0, 0])))), place
     yield "Reading the mesh"
@@ -53,7 +53,7 @@ def internode_at(subject: "Plant | Polygons", point: Array, name: str) -> int:
     from ...core.plant.expansion import expand
 
     if isinstance(subject, Polygons) or not len((wood := expand(subject).internodes).parent):
-        raise PhytomerError(f"{name} is a mesh, or is tilted or scaled, and so has no branches to pick")
+        raise PhytomerError(f"{name} is a mesh, or is tilted, scaled or edited, and so has no branches to pick")
     return int(
         np.argmin(np.linalg.norm(subject.in_site((wood.start + wood.end) / 2) - point, axis=1) - wood.end_radius)
     )

@@ -5,27 +5,32 @@ Only the last stage of each touches Blender's data, so work that is stopped earl
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 
-from ...core.base.errors import PhytomerError
+from ...core.base.errors import PhytomerError, PhytomerWarning
 from ...core.base.progress import Work
 from ...core.base.settings import from_mapping
 from ...core.motion.options import Wind
 from ...core.physiology.environment import Environment
 from ...core.plant.source import Grown
-from ..scene import stand_ins, wind
+from ..scene import landmarks, real_meshes, stand_ins, wind
 from ..scene.drafts import Draft, drafting
+from ..scene.instancer import modifier_of
 from ..scene.plants import new_object, replace_data
-from ..sources import environments, grown_on, imported, registry
+from ..sources import environments, registry
 from ..sources.source import Changed, ObjectSource
 from ..state import stored
 
 if TYPE_CHECKING:
     from ...core.mesh.plant_mesh import PlantMesh
     from ...core.plant.graph import Plant
+
+
+_COMPARED = ("internodes", "leaves", "height_m", "wood_volume_m3")
 
 
 class Prepared(NamedTuple):
@@ -150,14 +155,50 @@ def plant_of(target: bpy.types.Object) -> "Work[Plant]":
     return dataclasses.replace(plant, origin=(0.0, 0.0, 0.0), turn=0.0, neighbours=())
 
 
+def mesh_changes(target: bpy.types.Object) -> str:
+    """Why an object's mesh is not that of its plant, or nothing if it is, or has only been moved as a whole."""
+    own = (modifier_of(target), wind.wind_modifier(target))
+    if any(each.show_viewport and each not in own for each in target.modifiers):
+        return "has modifiers of yours"
+    return "has been edited" * landmarks.changes_of(target.data).is_edited
+
+
+def _is_shown_by(target: bpy.types.Object, first: "Plant") -> bool:
+    """Whether a plant that was made again has the figures of the one that the object shows."""
+    from ...core.plant.summary import summarize
+
+    plant, shown = (first, *first.neighbours)[place_of(target)], stored.summary_of(target)
+    figures = dataclasses.asdict(summarize(plant))
+    return all(math.isclose(figures[key], shown.get(key, figures[key]), rel_tol=1e-4) for key in _COMPARED)
+
+
+def shown_whole(target: bpy.types.Object) -> "Work[tuple[Plant, str]]":
+    """The first plant of an object's group, with the others; and why the object shows something else, if it does."""
+    source = _source_of(target)
+    first = yield from (source.as_shown(target) if source.as_shown else source.making(target, {}))
+    if target.phytomer.is_stale or not _is_shown_by(target, first):
+        return first, "has not been regrown since its settings, its files or its site changed"
+    return first, mesh_changes(target)
+
+
+def warn_of_difference(target: bpy.types.Object, difference: str) -> None:
+    """Say that some work takes the plant of an object's settings, and not its mesh."""
+    message = f"{target.name} {difference}. This takes the plant from its settings, so it differs from what you see"
+    warnings.warn(message, PhytomerWarning, stacklevel=2)
+
+
 def whole_of(target: bpy.types.Object) -> "Work[Plant]":
-    """The first plant of its group, with the others, in its own coordinates."""
-    is_as_read = _source_of(target).prefers_file and imported.has_file(target) and not grown_on.is_grown_on(target)
-    return imported.reading_again(target) if is_as_read else growing_again(target)
+    """The same plant, in its own coordinates, with a warning if the object shows something else."""
+    first, difference = yield from shown_whole(target)
+    if difference:
+        warn_of_difference(target, difference)
+    return first
 
 
 def regrowing(target: bpy.types.Object, changed: Changed | None = None) -> Work[None]:
     """Grow a plant and its group again. Plants whose settings are `changed` then keep those."""
+    for member in environments.members_of(target):
+        stored.check_changeable(member)
     plant = yield from growing_again(target, changed)
     prepared = yield from preparing(plant)
     members = environments.members_of(target)
@@ -174,3 +215,12 @@ def regrowing(target: bpy.types.Object, changed: Changed | None = None) -> Work[
         if refresh := _source_of(member).refresh:
             refresh(member, each.plant)
         stored.store_summary(member, each.summary)
+
+
+def make_real(target: bpy.types.Object) -> None:
+    """Make one mesh of an object and its instances. A plant then stops following its settings, so that edits last."""
+    real_meshes.make_real(target)
+    if stored.is_plant(target):
+        summary, is_stale = stored.summary_of(target), target.phytomer.is_stale
+        stored.store_summary(target, summary | {"meshes": 1, "instances": 0})
+        target.phytomer.is_stale, target.phytomer.live = is_stale, False

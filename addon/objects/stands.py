@@ -14,6 +14,7 @@ from ...core.plant.source import Grown
 from ..scene.drafts import Draft
 from ..sources import registry
 from ..state import stored
+from ..state.folders import absolute
 from . import plant_objects
 
 if TYPE_CHECKING:
@@ -21,13 +22,13 @@ if TYPE_CHECKING:
     from ...core.plant.graph import Plant
     from ...core.voxel.lines import Sites
 
-_STAND = "phytomer_stand"
+STAND = "phytomer_stand"
 _OF_VARIANTS = ("species", "age", "seed")
 
 
 def is_stand(target: Any) -> bool:
     """Whether an object keeps one."""
-    return target is not None and _STAND in target
+    return target is not None and STAND in target
 
 
 def _source_of(plant: "Plant", name: str, objects: Container[str]) -> dict[str, Any]:
@@ -43,7 +44,7 @@ def _keep(target: bpy.types.Object, trees: "Trees", zero: Array, objects: Contai
         name, *more = (table[key][row] for key in _OF_VARIANTS)
         variants.append({"cells": [name, *more], **_source_of(plant, name, objects)})
     numbers = {key: column.astype(np.float64) for key, column in table.items() if key not in _OF_VARIANTS}
-    target[_STAND] = {
+    target[STAND] = {
         "facts": json.dumps({"format": stored.FORMAT, "columns": list(table), "variants": variants}),
         "position": (sites.position - zero).ravel(),
         "matrix": sites.matrix.ravel(),
@@ -66,14 +67,14 @@ def new_object(
 
 
 def _facts(target: bpy.types.Object) -> dict[str, Any]:
-    if (facts := dict(json.loads(target[_STAND]["facts"])))["format"] > stored.FORMAT:
+    if (facts := dict(json.loads(target[STAND]["facts"])))["format"] > stored.FORMAT:
         raise PhytomerError(f"{target.name} was saved by a later Phytomer; upgrade to work on it")
     return facts
 
 
 def table_of(target: bpy.types.Object) -> dict[str, Array]:
     """A row for each tree, as it was placed."""
-    facts, table = _facts(target), {key: np.array(column) for key, column in target[_STAND]["table"].items()}
+    facts, table = _facts(target), {key: np.array(column) for key, column in target[STAND]["table"].items()}
     table["variant"] = table["variant"].astype(np.int64)
     cells = np.array([each["cells"] for each in facts["variants"]], object)[table["variant"]]
     table |= dict(zip(_OF_VARIANTS, cells.T, strict=True))
@@ -84,7 +85,7 @@ def sites_of(target: bpy.types.Object) -> "Sites":
     """In the object's own frame."""
     from ...core.voxel.lines import Sites
 
-    position, matrix = (np.array(target[_STAND][key]) for key in ("position", "matrix"))
+    position, matrix = (np.array(target[STAND][key]) for key in ("position", "matrix"))
     return Sites(table_of(target)["variant"], position.reshape(-1, 3), matrix.reshape(-1, 3, 3))
 
 
@@ -100,7 +101,7 @@ def variants_of(target: bpy.types.Object) -> "Work[list[Plant]]":
             from ...core.forest.variants import plant_named
             from ...core.io.load import load
 
-            plants.append(plant_named(source["file"], load))
+            plants.append(plant_named(absolute(source["file"], target), load))
         elif registry.has_plant(original := bpy.data.objects.get(source["object"])):
             plants.append((yield from plant_objects.plant_of(original)))
         else:

@@ -19,9 +19,11 @@ from ...core.voxel.options import Level, View
 from ..scene import volumes
 from ..scene.drafts import drafting
 from ..scene.images import show_picture
+from ..scene.landmarks import plant_matrix
 from ..scene.polygons import new_mesh_object
 from ..scene.surroundings import triangles_of
 from ..state import volume_files
+from ..state.folders import absolute
 from ..state.property_groups import read_group
 from . import plant_objects, stands
 
@@ -51,7 +53,7 @@ def scene_of(targets: Sequence[bpy.types.Object]) -> "Work[Scene]":
     bpy.context.view_layer.update()
     alone, parts, names = Sites(np.zeros(1, np.int64), np.zeros((1, 3)), np.eye(3)[None]), [], []
     for target in targets:
-        own, matrix = stands.sites_of(target) if stands.is_stand(target) else alone, np.array(target.matrix_world)
+        own, matrix = stands.sites_of(target) if stands.is_stand(target) else alone, plant_matrix(target)
         turn = matrix[:3, :3]
         parts.append((own.model + firsts[target.data], own.position @ turn.T + matrix[:3, 3], turn @ own.matrix))
         names += [target.name] * len(own.model)
@@ -90,7 +92,7 @@ def landscape_of(scene: bpy.types.Scene) -> Landscape:
         (data["terrain"], "file"),
         *((each, "species") for each in data["plants"]),
     ):
-        table[key] = str(bpy.path.abspath(table[key]))
+        table[key] = absolute(table[key], scene)
     return from_mapping(Landscape, data)
 
 

@@ -16,10 +16,11 @@ from ...core.motion.options import Timelapse, Wind
 from ..objects import plant_objects
 from ..scene import wind
 from ..scene.drafts import drafting
+from ..scene.landmarks import plant_matrix
 from ..state.folders import path_of
 from .arguments import arguments_of, given_to, plant_options
 from .files import Browsing, browsing
-from .modal import Staged, has_plant
+from .modal import Staged, can_change, has_plant
 
 
 class PHYTOMER_OT_add_levels(Staged):
@@ -44,7 +45,7 @@ class PHYTOMER_OT_add_levels(Staged):
             targets = new_levels(asset, plant_objects.active_collection(), asked[Wind], draft)
         set_in_a_row([asset], [targets])
         top = targets[0].parent.parent or targets[0].parent
-        top.matrix_basis = source.matrix_world @ Matrix.Translation((width_of([asset]), 0, 0))
+        top.matrix_basis = Matrix(plant_matrix(source).tolist()) @ Matrix.Translation((width_of([asset]), 0, 0))
         plant_objects.activate(targets[0])
         see_through_cards(context.scene)
         told = (f"LOD{each.number}: {each.triangles:,} triangles, {each.overlap:.0%} overlap" for each in asset.levels)
@@ -58,8 +59,11 @@ class PHYTOMER_OT_add_wind(Staged):
     bl_label = "Add Wind"
     kinds_of_work = ("assets",)
     bl_options = {"UNDO"}
-    poll = classmethod(has_plant)
     __annotations__ = arguments_of(Wind)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return has_plant(cls, context) and can_change(cls, context)
 
     def work(self, context: Any) -> Work[None]:
         target = context.object
@@ -79,7 +83,7 @@ class PHYTOMER_OT_remove_wind(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a plant that has wind")
-        return bool(wind.wind_modifier(context.object) and context.object.is_editable)
+        return bool(wind.wind_modifier(context.object) and can_change(cls, context))
 
     def execute(self, context: Any) -> set[str]:
         context.object.modifiers.remove(wind.wind_modifier(context.object))
@@ -107,7 +111,7 @@ class PHYTOMER_OT_animate_growth(Staged):
         yield "Building the scene"
         with drafting() as draft:
             target = new_growing_plant(life, frames, [slot.material for slot in source.material_slots], draft)
-        target.matrix_world, source.hide_render = source.matrix_world, True
+        target.matrix_world, source.hide_render = Matrix(plant_matrix(source).tolist()), True
         plant_objects.activate(plant_objects.linked(target))
         source.hide_set(True)
         scene.frame_set(frames[1])
@@ -129,7 +133,7 @@ class PHYTOMER_OT_add_to_library(Staged):
         library = LibraryOptions(os.fspath(path_of(self.library or known[0])), self.catalogue)
         outputs = Outputs(Options(library, *plant_options(self, context.object).tables), (Subject.PLANT, []))
         saved = yield from outputs.saving((yield from plant_objects.plant_of(context.object)))
-        self.report({"INFO"}, f"Wrote {saved.figures['asset']}")
+        self.report({"INFO"}, f"The library has it as {saved.figures['asset']}")
 
 
 class PHYTOMER_OT_batch(Browsing):

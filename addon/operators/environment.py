@@ -4,10 +4,12 @@ import dataclasses
 from typing import Any
 
 import bpy
+import numpy as np
 
 from ...core.base.progress import Work
 from ...core.plant.look import MOST_CYCLES
 from ..objects import plant_objects
+from ..scene.landmarks import plant_matrix
 from ..scene.surroundings import show_as_guide
 from ..sources import environments, grown
 from ..state import stored
@@ -107,7 +109,7 @@ class PHYTOMER_OT_add_cut(_Pruning):
         cut.reach = _CURSOR_REACH
         cut.year, cut.at = (
             _age_of(context.object),
-            context.object.matrix_world.inverted_safe() @ context.scene.cursor.location,
+            (np.linalg.pinv(plant_matrix(context.object)) @ (*context.scene.cursor.location, 1))[:3],
         )
 
 

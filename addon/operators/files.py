@@ -20,10 +20,11 @@ from ...core.io.registry import route_for, routes, write_options
 from ...core.io.save import Outputs
 from ...core.motion.options import Wind
 from ...core.mtg.options import Coding, Units
+from ..export.shown_plant import saving_shown
 from ..objects import plant_objects
 from ..sources import grown, imported, registry
 from ..state import learned, stored
-from ..state.folders import own_species, path_of, species_named
+from ..state.folders import own_species, path_of, path_property, species_named
 from .arguments import arguments_of, given_to, plant_options, readable, writable
 from .modal import Staged, has_grown_plant
 
@@ -39,7 +40,7 @@ _OF_OUTPUTS = arguments_of(*(table for table in write_options(Subject.PLANT) if 
 def browsing(pattern: str) -> dict[str, Any]:
     """The properties of an operator that asks for a file."""
     return {
-        "filepath": bpy.props.StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE"}),
+        "filepath": path_property(name="File", options={"SKIP_SAVE"}),
         "filter_glob": bpy.props.StringProperty(default=pattern, options={"HIDDEN"}),
     }
 
@@ -112,7 +113,7 @@ class PHYTOMER_OT_import_plant(Browsing):
             given["dressing"] = str(path_of(given["dressing"]).resolve())
         plant = yield from imported.loading(path, given)
         target = yield from plant_objects.adding(plant)
-        imported.remember(target, path, given)
+        imported.remember(target, path, given, plant)
 
 
 class PHYTOMER_OT_export_plant(Browsing):
@@ -152,9 +153,8 @@ class PHYTOMER_OT_export_plant(Browsing):
                 raise PhytomerError(f"{target.name} has no species to write; press Learn Species first")
             save_species(species, path_of(self.filepath))
             return
-        spare([path_of(target.phytomer.lsystem.model)], [path_of(self.filepath)])
-        output = _plant_output(self.filepath, self, target)
-        yield from output.saving((yield from plant_objects.whole_of(target)))
+        spare([path_of(target.phytomer.lsystem.model, target)], [path_of(self.filepath)])
+        yield from saving_shown(target, _plant_output(self.filepath, self, target))
         self.report({"INFO"}, f"Wrote {self.filepath}")
 
 
@@ -183,12 +183,8 @@ class PHYTOMER_OT_convert(Browsing):
     bl_label = "Convert Plant File"
     kinds_of_work = ("lsystems", "scans", "assets", "other")
     __annotations__ = {
-        "filepath": bpy.props.StringProperty(
-            name="Plant", description="Any file that Import Plant reads", subtype="FILE_PATH"
-        ),
-        "output": bpy.props.StringProperty(
-            name="Output", description="Any file that Export Plant writes", subtype="FILE_PATH"
-        ),
+        "filepath": path_property(name="Plant", description="Any file that Import Plant reads"),
+        "output": path_property(name="Output", description="Any file that Export Plant writes"),
     } | _OF_OUTPUTS
 
     def draw(self, _context: Any) -> None:

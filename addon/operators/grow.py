@@ -16,13 +16,12 @@ from ...core.physiology.environment import Environment
 from ...core.physiology.environment_file import load_environment
 from ..objects import live_update, plant_objects
 from ..scene.instancer import modifier_of
-from ..scene.plants import make_real
 from ..sources import environments, grown
 from ..state import stored
-from ..state.folders import path_of, species_named, species_presets
+from ..state.folders import path_of, path_property, species_named, species_presets
 from ..state.properties import REQUEST
 from .arguments import argument
-from .modal import Staged, has_grown_plant, is_in_object_mode
+from .modal import Staged, can_change, has_grown_plant, is_in_object_mode
 
 _ANY = 2**31 - 1
 
@@ -54,8 +53,8 @@ class PHYTOMER_OT_grow(Staged):
         "use_scene": bpy.props.BoolProperty(
             name="Answer the Scene", description="Grow among the meshes of the scene", options={"SKIP_SAVE"}
         ),
-        "environment": bpy.props.StringProperty(
-            name="Environment File", description="Grow in this file's site", subtype="FILE_PATH", options={"SKIP_SAVE"}
+        "environment": path_property(
+            name="Environment File", description="Grow in this file's site", options={"SKIP_SAVE"}
         ),
     }
 
@@ -174,20 +173,14 @@ class PHYTOMER_OT_make_real(Staged):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a plant in Object Mode")
-        return bool(context.mode == "OBJECT" and stored.is_plant(context.object) and context.object.is_editable)
+        return bool(context.mode == "OBJECT" and stored.is_plant(context.object) and can_change(cls, context))
 
     def is_quick(self, context: Any) -> bool:
         return modifier_of(context.object) is None
 
     def work(self, context: Any) -> Work[None]:
-        target = context.object
         yield "Making the mesh"
-        summary = stored.summary_of(target)
-        make_real(target, summary["real_vertices"])
-        is_stale = target.phytomer.is_stale
-        stored.store_summary(target, summary | {"meshes": 1, "instances": 0})
-        target.phytomer.is_stale = is_stale
-        target.phytomer.live = False
+        plant_objects.make_real(context.object)
 
 
 CLASSES = (

@@ -11,13 +11,14 @@ from ...core.base.progress import Work
 from ...core.io.format import Subject
 from ...core.learn.options import Learning, Onward
 from ..objects import plant_objects
+from ..scene.landmarks import plant_matrix
 from ..sources import grown, registry
 from ..state import learned, stored
-from ..state.folders import species_named
+from ..state.folders import path_property, species_named
 from .arguments import arguments_of, given_to
 from .files import optional_output
 from .grow import species_property
-from .modal import Staged
+from .modal import Staged, can_change
 
 if TYPE_CHECKING:
     from ...core.plant.graph import Plant
@@ -38,7 +39,7 @@ def _place_beside(sources: list[bpy.types.Object], first: "Plant") -> list[float
     bpy.context.view_layer.update()
     matrices, wood = np.array([each.matrix_world for each in sources]), first.internodes
     corners = np.einsum("nj,nkj->nk", matrices[:, 0, :3], [each.bound_box for each in sources]) + matrices[:, :1, 3]
-    x, y, z = (matrices[0, :3] @ (*wood.start[0], 1)).tolist()
+    x, y, z = (plant_matrix(sources[0])[:3] @ (*wood.start[0], 1)).tolist()
     width = np.ptp(wood.end[:, :2], axis=0).max()
     return [max(x + 1.3 * width, corners.max() + 0.8 * width), y, z]
 
@@ -51,10 +52,9 @@ class PHYTOMER_OT_learn(Staged):
     kinds_of_work = ("learning",)
     bl_options = {"UNDO"}
     __annotations__ = arguments_of(Learning) | {
-        "filepath": bpy.props.StringProperty(
+        "filepath": path_property(
             name="Report",
             description="Also write this .html, .png, .csv or .toml",
-            subtype="FILE_PATH",
             options={"SKIP_SAVE"},
         )
     }
@@ -72,7 +72,7 @@ class PHYTOMER_OT_learn(Staged):
         from ...core.learn.learned_species import learning
 
         for source in sources:
-            if not np.allclose(source.matrix_world.to_scale(), 1, atol=0.01):
+            if not np.allclose(np.linalg.norm(plant_matrix(source)[:3, :3], axis=0), 1, atol=0.01):
                 self.report(
                     {"WARNING"}, f"{source.name} is scaled, and is learned at its own size; scale the sibling too"
                 )
@@ -82,7 +82,7 @@ class PHYTOMER_OT_learn(Staged):
         place = _place_beside(sources, made.plants[0])
         sibling = yield from plant_objects.adding((yield from grown.growing(made.species, Request())), at=place)
         sibling.name = asked.name or f"{made.species.name} sibling"
-        for target in (each for each in (*sources, sibling) if each.is_editable):
+        for target in (each for each in (*sources, sibling) if stored.is_changeable(each)):
             learned.keep(target, learned.LEARNED, made.species, figures=dict(made.figures))
 
 
@@ -98,7 +98,7 @@ class PHYTOMER_OT_grow_on(Staged):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a scanned or imported plant, in Object Mode; a grown one has Grow More")
-        return bool(context.mode == "OBJECT" and registry.is_measured(context.object) and context.object.is_editable)
+        return bool(context.mode == "OBJECT" and registry.is_measured(context.object) and can_change(cls, context))
 
     def work(self, context: Any) -> Work[None]:
         target, asked = context.object, Onward(**given_to(self, Onward))

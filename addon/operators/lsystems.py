@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ...core.base.atomic_files import spare
 from ...core.base.errors import PhytomerError, brief, suggest
 from ...core.base.presets import find_preset, lsystem_files, preset_name
 from ...core.base.progress import Work
@@ -20,7 +21,7 @@ from ..state import stored
 from ..state.folders import path_of
 from .arguments import argument, writable
 from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output
-from .modal import Staged, is_in_object_mode
+from .modal import Staged, can_change, is_in_object_mode
 
 
 def _text_property(name: str, description: str, **more: Any) -> Any:
@@ -29,7 +30,7 @@ def _text_property(name: str, description: str, **more: Any) -> Any:
 
 def _has_model(operator: Any, context: Any) -> bool:
     operator.poll_message_set("Select a plant that an L-system made, in Object Mode")
-    return bool(context.mode == "OBJECT" and stored.is_derived(context.object) and context.object.is_editable)
+    return bool(context.mode == "OBJECT" and stored.is_derived(context.object) and can_change(operator, context))
 
 
 class PHYTOMER_OT_lsystem(Staged):
@@ -126,7 +127,7 @@ class PHYTOMER_OT_edit_model(Staged):
         settings = context.object.phytomer.lsystem
         yield "Reading the model"
         if settings.text is None:
-            file = read_file(find_preset(str(derived.source_of(settings.model, None)), lsystem_files(), ".l"))
+            file = read_file(find_preset(str(derived.job_again(context.object).model), lsystem_files(), ".l"))
             with drafting() as draft, stored.quietly():
                 settings.text = derived.text_block(Path(file.name).name, file.text, draft)
         for area in context.screen.areas if context.screen else ():
@@ -181,8 +182,12 @@ class PHYTOMER_OT_export_string(Browsing):
         yield "Starting"
         from ...core.lsystem.run import Run
 
-        run, output = Run(derived.job_again(context.object)), one_output(Subject.STRING, self.filepath)
+        run, output = (
+            Run(derived.job_again(context.object, is_as_shown=True)),
+            one_output(Subject.STRING, self.filepath),
+        )
         run.spare(output.paths)
+        spare([path_of(context.object.phytomer.lsystem.model, context.object)], output.paths)
         yield from output.saving((yield from run.spelling(self.drawn)))
 
 

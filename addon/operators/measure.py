@@ -10,6 +10,7 @@ from ...core.io.format import Subject
 from ...core.measure.options import MeasureOptions
 from ..objects import measure_targets, plant_objects
 from ..scene.images import show_picture
+from ..scene.landmarks import plant_matrix
 from .arguments import arguments_of, given_to, writable
 from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output, optional_output
 from .modal import Staged, has_plant
@@ -91,7 +92,11 @@ class PHYTOMER_OT_light_leaves(Staged):
         from ...core.measure.light import light_leaves
 
         target = yield from plant_objects.adding((yield from light_leaves(plant))[0])
-        target.matrix_world, target.name, source.hide_render = source.matrix_world, f"{source.name} light", True
+        target.matrix_world, target.name, source.hide_render = (
+            plant_matrix(source).T.tolist(),
+            f"{source.name} light",
+            True,
+        )
         source.hide_set(True)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ...core.base.errors import PhytomerError
+from ...core.base.errors import PhytomerError, reporting_memory
 from ...core.base.progress import Stage, Work, finish, noting
 from ..sources import registry
 from ..state import kernels, stored
@@ -27,10 +27,16 @@ def has_plant(operator: Any, context: Any) -> bool:
     return bool(context.mode == "OBJECT" and registry.has_plant(context.object))
 
 
+def can_change(operator: Any, context: Any) -> bool:
+    """The last part of the poll of operators that change the active plant."""
+    operator.poll_message_set(f"This plant {stored.LINKED}")
+    return stored.is_changeable(context.object)
+
+
 def has_grown_plant(operator: Any, context: Any) -> bool:
     """The poll of operators that work on the active plant's settings."""
     operator.poll_message_set("Select a grown plant in Object Mode")
-    return bool(context.mode == "OBJECT" and stored.is_grown(context.object) and context.object.is_editable)
+    return bool(context.mode == "OBJECT" and stored.is_grown(context.object) and can_change(operator, context))
 
 
 def in_panel_words(message: str) -> str:
@@ -59,7 +65,8 @@ class Staged(bpy.types.Operator):
         return False
 
     def _noted_work(self, context: Any) -> Work[Any]:
-        return noting(self.work(context), lambda message: self.report({"WARNING"}, in_panel_words(message)))
+        with reporting_memory():
+            yield from noting(self.work(context), lambda message: self.report({"WARNING"}, in_panel_words(message)))
 
     def _compiled_work(self, context: Any) -> Work[Any]:
         yield from noting(kernels.waiting(self.kinds_needed(context)), lambda text: self.report({"WARNING"}, text))

@@ -13,16 +13,16 @@ from ...core.scan.options import Finish, Reading
 from ..objects import plant_objects
 from ..sources import scanned
 from ..state import learned, stored
-from ..state.folders import path_of
+from ..state.folders import path_of, path_property
 from .arguments import arguments_of, readable, writable
 from .files import WARN_OF_OVERWRITING, Browsing, browsing, one_output
-from .modal import Staged, is_in_object_mode
+from .modal import Staged, can_change, is_in_object_mode
 
 
 def has_skeleton(operator: Any, context: Any) -> bool:
     """The poll of operators that work on a bare tree."""
     operator.poll_message_set("Select a scanned or imported bare tree, in Object Mode")
-    return bool(context.mode == "OBJECT" and stored.is_scanned(context.object) and context.object.is_editable)
+    return bool(context.mode == "OBJECT" and stored.is_scanned(context.object) and can_change(operator, context))
 
 
 class PHYTOMER_OT_import_cloud(Browsing):
@@ -50,9 +50,7 @@ class PHYTOMER_OT_scan(Staged):
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
     __annotations__ = arguments_of(Reading, Finish) | {
-        "filepath": bpy.props.StringProperty(
-            name="Cloud", description="A file to import first", subtype="FILE_PATH", options={"SKIP_SAVE"}
-        )
+        "filepath": path_property(name="Cloud", description="A file to import first", options={"SKIP_SAVE"})
     }
 
     def work(self, context: Any) -> Work[None]:

@@ -16,7 +16,7 @@ from ...core.io.load import load
 from ...core.voxel.options import GridOptions, Level, View
 from ..objects import stands, voxels
 from ..state import stored
-from ..state.folders import path_of
+from ..state.folders import path_of, path_property
 from ..state.properties import SHOW
 from ..state.property_groups import write_group
 from .arguments import arguments_of, given_to
@@ -25,10 +25,9 @@ from .modal import Staged, is_in_object_mode
 
 _SHARED = arguments_of(GridOptions, Level, View) | {
     "show": SHOW,
-    "filepath": bpy.props.StringProperty(
+    "filepath": path_property(
         name="File",
         description="The volume's .vdb file; left out, beside the .blend",
-        subtype="FILE_PATH",
         options={"SKIP_SAVE"},
     ),
 }

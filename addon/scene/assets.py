@@ -66,7 +66,9 @@ def _level(name: str, level: Level, materials: Mapping[Material, Any], draft: Dr
             _mesh(f"{name} {number:05}", each.parts, materials, draft) for number, each in enumerate(level.shoots)
         ]
         piece = np.repeat(arange(len(meshes)), [len(each.matrices) for each in level.shoots])
-        group = instancer_of(name, meshes, piece, np.vstack([each.matrices for each in level.shoots]), draft)
+        group = instancer_of(
+            name, target.data, meshes, piece, np.vstack([each.matrices for each in level.shoots]), draft
+        )
         target.modifiers.new("Substructures", "NODES").node_group = group
     return target
 

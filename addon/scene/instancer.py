@@ -7,50 +7,70 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import bpy
+import numpy as np
 
 from ...core.base.arrays import Array
+from . import frames
 from .drafts import Draft
-from .meshes import MATRIX, PIECE, fill_points, fill_surface
+from .meshes import MATRIX, PIECE, PIVOT, fill_points, fill_surface, get
 from .modifiers import marked, new_group
 
 if TYPE_CHECKING:
     from ...core.mesh.plant_mesh import PlantMesh
 
-_MARK = "phytomer_instancer"
+_MARK, LIBRARY = "phytomer_instancer", "phytomer_library"
 
 
-def _library(name: str, meshes: Sequence[bpy.types.Mesh], draft: Draft) -> bpy.types.Collection:
-    library = draft.add(bpy.data.collections.new(f"{name} substructures"))
+def new_library(name: str, draft: Draft) -> bpy.types.Collection:
+    """A collection of parts. Appending a plant puts it into the scene, so it is hidden; its children still instance."""
+    library = draft.add(bpy.data.collections.new(name))
+    library[LIBRARY] = library.hide_render = library.hide_viewport = True
+    return library
+
+
+def _library(
+    name: str, meshes: Sequence[bpy.types.Mesh], holder: bpy.types.Object, draft: Draft
+) -> bpy.types.Collection:
+    library = new_library(f"{name} substructures", draft)
     for mesh in meshes:
         collection = draft.add(bpy.data.collections.new(mesh.name))
         collection.objects.link(draft.add(bpy.data.objects.new(mesh.name, mesh)))
         library.children.link(collection)
+    # With an object of its own, Blender appends the library as one. Its name sorts after the numbered ones.
+    library.objects.link(holder)
     return library
 
 
-def instancer_of(name: str, meshes: Sequence[Any], piece: Array, matrices: Array, draft: Draft) -> bpy.types.NodeTree:
-    """A node group that adds instances to a mesh. Geometry Nodes numbers `meshes` in the order of their names."""
+def instancer_of(
+    name: str, host: bpy.types.Mesh, meshes: Sequence[Any], piece: Array, matrices: Array, draft: Draft
+) -> bpy.types.NodeTree:
+    """A node group that adds instances to `host`. Geometry Nodes numbers `meshes` in the order of their names."""
     fill_points(points := draft.add(bpy.data.meshes.new(f"{name} placements")), piece, matrices)
     nodes, holder = new_group(f"{name} instancer", _MARK, draft), draft.add(bpy.data.objects.new(points.name, points))
+    frames.add_frame(host, nodes.tree, matrices[:, :3, 3])
+    given = nodes.add("GeometryNodeSeparateComponents", {0: nodes.add("NodeGroupInput")}).outputs
+    moved, places = frames.movement(nodes, given["Mesh"]), nodes.add("GeometryNodeObjectInfo", {"Object": holder})
+    pivot = nodes.add("FunctionNodeTransformPoint", {0: nodes.attribute(PIVOT, "FLOAT_VECTOR"), 1: moved})
+    matrix = nodes.add("FunctionNodeMatrixMultiply", {0: moved, 1: nodes.attribute(MATRIX, "FLOAT4X4")})
     inputs = {
-        "Points": nodes.add("GeometryNodeObjectInfo", {"Object": holder}).outputs["Geometry"],
+        "Points": nodes.stored(places.outputs["Geometry"], PIVOT, pivot, "FLOAT_VECTOR"),
         "Instance": nodes.add(
-            "GeometryNodeCollectionInfo", {"Collection": _library(name, meshes, draft), "Separate Children": True}
+            "GeometryNodeCollectionInfo",
+            {"Collection": _library(name, meshes, holder, draft), "Separate Children": True},
         ),
         "Pick Instance": True,
         "Instance Index": nodes.attribute(PIECE, "INT"),
     }
     shoots = nodes.add("GeometryNodeInstanceOnPoints", inputs)
-    placed = nodes.add(
-        "GeometryNodeSetInstanceTransform", {"Instances": shoots, "Transform": nodes.attribute(MATRIX, "FLOAT4X4")}
-    )
+    placed = nodes.add("GeometryNodeSetInstanceTransform", {"Instances": shoots, "Transform": matrix})
     bare = nodes.add("GeometryNodeRemoveAttribute", {"Geometry": placed, "Name": MATRIX})
     bare = nodes.add("GeometryNodeRemoveAttribute", {"Geometry": bare, "Name": PIECE})
-    nodes.add("NodeGroupOutput", {0: nodes.joined(bare, nodes.add("NodeGroupInput"))})
+    own = frames.marked_applied(nodes, given["Mesh"])
+    nodes.add("NodeGroupOutput", {0: nodes.joined(bare, own, *(each for each in given if each.name != "Mesh"))})
     return nodes.tree
 
 
-def new_instancer(name: str, meshed: "PlantMesh", materials: Sequence[Any], draft: Draft) -> Any:
+def new_instancer(name: str, host: bpy.types.Mesh, meshed: "PlantMesh", materials: Sequence[Any], draft: Draft) -> Any:
     """That of a plant, or None if it has no instances."""
     meshes, digits = [], len(str(len(meshed.pieces)))
     if not len(meshed.piece):
@@ -59,7 +79,7 @@ def new_instancer(name: str, meshed: "PlantMesh", materials: Sequence[Any], draf
         label = f"{name} {number:0{digits}} ({meshed.physiological_age[number]}:{meshed.chronological_age[number]})"
         meshes.append(draft.add(bpy.data.meshes.new(label)))
         fill_surface(meshes[-1], piece, materials)
-    return instancer_of(name, meshes, meshed.piece - 1, meshed.matrices, draft)
+    return instancer_of(name, host, meshes, meshed.piece - 1, meshed.matrices, draft)
 
 
 def modifier_of(plant: bpy.types.Object) -> Any:
@@ -71,27 +91,48 @@ def _source(group: bpy.types.NodeTree, kind: str) -> Any:
     return next((node.inputs[0].default_value for node in group.nodes if node.bl_idname == kind), None)
 
 
-def _shoots(plant: bpy.types.Object) -> Iterator[bpy.types.Object]:
-    modifier = modifier_of(plant)
-    library = modifier and _source(modifier.node_group, "GeometryNodeCollectionInfo")
+def _shoots(group: Any) -> Iterator[bpy.types.Object]:
+    library = group and _source(group, "GeometryNodeCollectionInfo")
     return (each for collection in (library.children if library else ()) for each in collection.objects)
+
+
+def group_of(plant: bpy.types.Object) -> Any:
+    """A plant's instancer, or None."""
+    modifier = modifier_of(plant)
+    return modifier and modifier.node_group
 
 
 def shoot_materials(plant: bpy.types.Object) -> list[Any] | None:
     """The materials that a plant's instances have, if it has any."""
-    return next(([slot.material for slot in shoot.material_slots] for shoot in _shoots(plant)), None)
+    return next(([slot.material for slot in shoot.material_slots] for shoot in _shoots(group_of(plant))), None)
 
 
-def meshes_of(plant: bpy.types.Object) -> tuple[Any, list[Any]]:
-    """The points at which a plant has instances, or None, and the meshes of those."""
-    modifier = modifier_of(plant)
-    points = modifier and _source(modifier.node_group, "GeometryNodeObjectInfo")
-    return points and points.data, [shoot.data for shoot in _shoots(plant) if shoot.type == "MESH"]
+def meshes_of(group: Any) -> tuple[Any, list[Any]]:
+    """The points at which an instancer has instances, or None, and the meshes of those."""
+    points = group and _source(group, "GeometryNodeObjectInfo")
+    return points and points.data, [shoot.data for shoot in _shoots(group) if shoot.type == "MESH"]
 
 
-def _held_alone(block: Any) -> Iterator[Any]:
+def vertices_of(group: Any) -> int:
+    """How many its instances would have as a real mesh."""
+    points, meshes = meshes_of(group)
+    if not (points and meshes and PIECE in points.attributes):
+        return 0
+    sizes = np.array([len(mesh.vertices) for mesh in meshes], np.int64)
+    return int(sizes[np.clip(get(points, PIECE, np.int32), 0, len(sizes) - 1)].sum())
+
+
+def parts_of(group: bpy.types.NodeTree) -> list[Any]:
+    """The collections and objects that hold the shoots or the steps of a node group of Phytomer's."""
+    library = _source(group, "GeometryNodeCollectionInfo")
+    if not library or not (_MARK in group or LIBRARY in library):
+        return []
+    return [library, *library.children, *library.all_objects, _source(group, "GeometryNodeObjectInfo")]
+
+
+def _held_alone(block: Any, users: int = 1) -> Iterator[Any]:
     """A block and all that it holds, as far as nothing else uses them."""
-    if block is None or block.users > 1:
+    if block is None or block.users > users:
         return
     yield block
     if isinstance(block, bpy.types.Collection):
@@ -105,5 +146,6 @@ def unused_parts(group: Any) -> list[Any]:
     """What can go with an instancer, once no plant has it."""
     if group is None or group.users:
         return []
-    sources = (_source(group, kind) for kind in ("GeometryNodeCollectionInfo", "GeometryNodeObjectInfo"))
-    return [group, *(block for source in sources for block in _held_alone(source))]
+    library, points = (_source(group, kind) for kind in ("GeometryNodeCollectionInfo", "GeometryNodeObjectInfo"))
+    is_in_library = bool(library and points and library.users == 1 and points.name in library.objects)
+    return [group, *_held_alone(library), *_held_alone(points, 1 + is_in_library)]

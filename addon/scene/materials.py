@@ -1,12 +1,14 @@
 """The materials of a plant: made when missing, and otherwise left as the user has them."""
 
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import bpy
 
 from ...core.base.colours import SHADES, channels, linear, shaded
+from ...core.base.errors import PhytomerWarning
 from ...core.plant.look import Look
 from ...core.plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS
 from ...core.plant.shapes import Paint
@@ -15,6 +17,8 @@ from .nodes import nodes_of
 from .shaders import bark_shader, flower_shader, fruit_shader, leaf_shader, petal_shader, plain_shader
 
 _APPLIED = "phytomer_look"
+_LAYOUT = ("name", "location", "location_absolute", "width", "height", "select", "hide", "parent", "show_expanded")
+"""Properties that only arrange the nodes in their editor."""
 _CONTROLS = {
     "bark": ("pattern", "colour", "mark_colour", "twig_colour", "twig_radius", "grain"),
     **{kind.name: kind.colour_keys for kind in ORGAN_KINDS},
@@ -105,14 +109,44 @@ def materials_for(name: str, look: Look, paints: Sequence[Paint], current: Seque
     return slots
 
 
+def _values(holder: Any) -> list[Any]:
+    """Those of a node's or a socket's properties that change a shader."""
+    own = (each for each in holder.bl_rna.properties if not each.is_readonly and each.identifier not in _LAYOUT)
+    values = (getattr(holder, each.identifier) for each in own)
+    return [tuple(each) if hasattr(each, "__len__") else each for each in values]
+
+
+def _wiring(material: bpy.types.Material) -> list[Any]:
+    nodes = {each: at for at, each in enumerate(sorted(material.node_tree.nodes, key=lambda node: node.name))}
+    own = [(_values(node), *map(_values, (*node.inputs, *node.outputs))) for node in nodes]
+    ends = ((each.from_node, each.from_socket, each.to_node, each.to_socket) for each in material.node_tree.links)
+    return [own, sorted((nodes[a], b.identifier, nodes[c], d.identifier) for a, b, c, d in ends)]
+
+
+def _is_edited(material: bpy.types.Material) -> bool:
+    """Whether it differs from a new one of the same settings."""
+    scratch = Draft()
+    try:
+        return _wiring(material) != _wiring(_new("Unedited", json.loads(material[_APPLIED]), scratch))
+    finally:
+        scratch.discard()
+
+
 def retire(successors: Mapping[Any, Any]) -> None:
     """Remove Phytomer's materials that were replaced and that nothing else uses, and pass their names on.
 
-    One that was dropped has no successor.
+    One that was dropped has no successor. One that the user edited is kept, unless its successor is a copy of it.
     """
     for old, new in successors.items():
-        if old is not None and old != new and _APPLIED in old and old.users == 0:
-            name = old.name
-            bpy.data.materials.remove(old)
-            if new is not None and _APPLIED in new:
-                new.name = name
+        if old is None or old == new or _APPLIED not in old or old.users or not old.is_editable:
+            continue
+        patterns = {json.loads(each[_APPLIED]).get("pattern") for each in (old, new) if each and _APPLIED in each}
+        if (new is None or len(patterns) > 1) and _is_edited(old):
+            old.use_fake_user = True
+            message = f"your edits are not in the new material; they are kept in '{old.name}', for any slot"
+            warnings.warn(message, PhytomerWarning, stacklevel=2)
+            continue
+        name = old.name
+        bpy.data.materials.remove(old)
+        if new is not None and _APPLIED in new:
+            new.name = name

@@ -1,5 +1,6 @@
 """Writing voxels with Blender's own OpenVDB."""
 
+import errno
 import importlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 
 from ...core.base.arrays import Array
 from ...core.base.errors import PhytomerError
+from ...core.base.file_endings import check_whole
 from ...core.base.progress import Stage, Work
 from ...core.voxel.blocks import GRIDS, SIDE, blocks_of, check_ground, ground_spans, subsoil
 from ...core.voxel.voxels import Voxels
@@ -24,6 +26,13 @@ def openvdb() -> Any:
         return importlib.import_module("openvdb")
     except ImportError:
         raise PhytomerError("this build of Blender has no OpenVDB for Python; use an official one") from None
+
+
+def _check_written(vdb: Any, path: Path, voxels: list[int]) -> None:
+    """OpenVDB says nothing when a write fails, so the file is read back."""
+    check_whole(path)
+    if sorted(each.activeVoxelCount() for each in vdb.readAll(str(path))[0]) != sorted(voxels):
+        raise OSError(errno.EIO, "it was cut short")
 
 
 def writing_vdb(voxels: Voxels, files: Mapping[Path, Array]) -> Work[None]:
@@ -50,6 +59,7 @@ def writing_vdb(voxels: Voxels, files: Mapping[Path, Array]) -> Work[None]:
                 grids[name].name, grids[name].transform = name, vdb.createLinearTransform(matrix.tolist())
             grids["density"].gridClass = vdb.GridClass.FOG_VOLUME
             vdb.write(str(path), list(grids.values()), {"creator": "Phytomer", "phytomer_format": FORMAT})
+            _check_written(vdb, path, [each.activeVoxelCount() for each in grids.values()])
     finally:
         # Grids that an error's traceback keeps alive are reported as leaks at exit.
         grids.clear()

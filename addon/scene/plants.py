@@ -5,21 +5,22 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import bpy
+import numpy as np
+from mathutils import Matrix
 
-from ...core.base.errors import TooBigError
+from ...core.base.arrays import Array
 from ...core.plant.organ_kinds import MATERIAL_KINDS
+from . import landmarks
 from .drafts import Draft, drafting
 from .instancer import modifier_of, new_instancer, unused_parts
 from .materials import materials_for, retire
 from .meshes import fill_surface
-from .modifiers import new_group
 from .wind import wind_modifier
 
 if TYPE_CHECKING:
     from ...core.mesh.plant_mesh import PlantMesh
     from ...core.plant.graph import Plant
 
-MOST_REAL_VERTICES = 50_000_000
 
 _PAINTS = "phytomer_paints"
 _LONGEST_NAME = 30  # bytes; Blender cuts names at 63, and the numbers that follow must survive
@@ -30,7 +31,10 @@ def short_name(name: str) -> str:
     return name.encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore") or "Plant"
 
 
-def _new_data(plant: "Plant", meshed: "PlantMesh", own: list[Any], slots: list[Any], draft: Draft) -> tuple[Any, Any]:
+def _new_data(
+    plant: "Plant", meshed: "PlantMesh", own: list[Any], slots: list[Any], draft: Draft, matrix: Array | None = None
+) -> tuple[Any, Any]:
+    """A mesh and its instancer. `matrix` is any transform that was applied to the mesh which it replaces."""
     name = short_name(plant.name)
     materials, first_own = (
         materials_for(name, plant.look, plant.paints, slots, draft),
@@ -41,7 +45,13 @@ def _new_data(plant: "Plant", meshed: "PlantMesh", own: list[Any], slots: list[A
     if plant.paints:
         mesh[_PAINTS] = json.dumps([paint.name for paint in plant.paints])
     fill_surface(mesh, meshed.pieces[0], materials)
-    return mesh, new_instancer(name, meshed, materials, draft)
+    group, matrix = new_instancer(name, mesh, meshed, materials, draft), np.eye(4) if matrix is None else matrix
+    if not np.array_equal(matrix, np.eye(4)):
+        mesh.transform(Matrix(matrix.tolist()))
+        if np.linalg.det(matrix) < 0:
+            mesh.flip_normals()
+    landmarks.record(mesh, landmarks.Changes(matrix, False))
+    return mesh, group
 
 
 def _set_instancer(target: bpy.types.Object, group: Any) -> None:
@@ -65,7 +75,7 @@ def new_object(plant: "Plant", meshed: "PlantMesh", own: list[Any], draft: Draft
     return target
 
 
-def _swap(target: bpy.types.Object, mesh: bpy.types.Mesh, group: Any) -> None:
+def swap_data(target: bpy.types.Object, mesh: bpy.types.Mesh, group: Any) -> None:
     """Give an object new data, and remove what only it was using."""
     old_mesh, modifier = target.data, modifier_of(target)
     old_group = modifier.node_group if modifier else None
@@ -94,9 +104,12 @@ def replace_data(targets: Sequence[bpy.types.Object], shown: Sequence[tuple["Pla
     dropped = {slot.material: None for target in targets for slot in target.material_slots}
     slots = [_slots_for(target, plant) for target, (plant, *_) in zip(targets, shown, strict=True)]
     with drafting() as draft:
-        made = [_new_data(*each, before, draft) for each, before in zip(shown, slots, strict=True)]
+        matrices = (landmarks.changes_of(target.data).matrix for target in targets)
+        made = [
+            _new_data(*each, before, draft, matrix) for each, before, matrix in zip(shown, slots, matrices, strict=True)
+        ]
     for target, (mesh, group) in zip(targets, made, strict=True):
-        _swap(target, mesh, group)
+        swap_data(target, mesh, group)
         for slot, material in zip(target.material_slots, mesh.materials, strict=True):
             if slot.link == "OBJECT":
                 slot.material = material
@@ -107,36 +120,4 @@ def replace_data(targets: Sequence[bpy.types.Object], shown: Sequence[tuple["Pla
             for before, (mesh, _) in zip(slots, made, strict=True)
             for old, new in zip(before, mesh.materials, strict=False)
         }
-    )
-
-
-def make_real(target: bpy.types.Object, vertices: float) -> None:
-    """Turn a plant's instances into part of its own mesh, which will have so many vertices."""
-    modifier = modifier_of(target)
-    if modifier is None:
-        return
-    if vertices > MOST_REAL_VERTICES:
-        raise TooBigError(
-            f"{target.name} would be a mesh of {vertices:,.0f} vertices, and the limit is {MOST_REAL_VERTICES:,}; "
-            "lower its age"
-        )
-    scratch = Draft()
-    try:
-        mesh = _realised(target.data, modifier.node_group, scratch)
-    finally:
-        scratch.discard()
-    _swap(target, mesh, None)
-
-
-def _realised(mesh: bpy.types.Mesh, instancer: bpy.types.NodeTree, scratch: Draft) -> bpy.types.Mesh:
-    """Evaluated on a stand-in, so that the user's own modifiers are neither applied nor disturbed."""
-    nodes = new_group("Realise", "phytomer_scratch", scratch)
-    instanced = nodes.add("GeometryNodeGroup", {0: nodes.add("NodeGroupInput")}, node_tree=instancer)
-    nodes.add("NodeGroupOutput", {0: nodes.add("GeometryNodeRealizeInstances", {0: instanced})})
-    stand_in = scratch.add(bpy.data.objects.new("Realise", mesh))
-    stand_in.modifiers.new("Realise", "NODES").node_group = nodes.tree
-    bpy.context.scene.collection.objects.link(stand_in)
-    graph = bpy.context.evaluated_depsgraph_get()
-    return bpy.data.meshes.new_from_object(
-        stand_in.evaluated_get(graph), preserve_all_data_layers=True, depsgraph=graph
     )

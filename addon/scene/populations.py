@@ -10,7 +10,7 @@ from ...core.base.arrays import Array
 from ...core.geometry.polygons import Polygons
 from ...core.mesh.buffers import from_polygons
 from .drafts import Draft
-from .instancer import new_instancer
+from .instancer import new_instancer, new_library
 from .materials import materials_for, plain_material
 from .meshes import fill_surface
 from .nodes import Nodes
@@ -44,14 +44,14 @@ def new_stand(
         fill_surface(data, from_polygons(ground.moved(-zero), 0), materials[:1])
     target = draft.add(bpy.data.objects.new(name, data))
     meshed = PlantMesh([pieces[0], *pieces], np.ones(len(ages), np.int64), ages, shown.variant + 1, matrices)
-    target.modifiers.new("Trees", "NODES").node_group = new_instancer(name, meshed, materials, draft)
+    target.modifiers.new("Trees", "NODES").node_group = new_instancer(name, data, meshed, materials, draft)
     return target
 
 
 def new_flipbook(name: str, frames: Sequence[Polygons], draft: Draft) -> bpy.types.Object:
     """An object, in no collection yet, that shows one mesh at each frame from 1 on, and then stays at the last."""
     name = short_name(name)
-    library = draft.add(bpy.data.collections.new(f"{name} steps"))
+    library = new_library(f"{name} steps", draft)
     for number, frame in enumerate(frames):
         step = new_mesh_object(frame, f"{name} {number:04}", draft)
         step.data.shade_flat()

@@ -11,9 +11,10 @@ from ...core.base.arrays import Array
 from ...core.base.settings import settings_of
 from ...core.motion.options import Wind
 from ...core.motion.waves import LEAF_HERTZ, LEAF_SWING, LEAN, SHOOT_HERTZ, WAVES
+from . import frames
 from .drafts import Draft
-from .instancer import meshes_of
-from .meshes import TINT, put
+from .instancer import group_of, meshes_of
+from .meshes import PIVOT, TINT, put
 from .modifiers import add_input, marked, new_group, set_input, value_of
 from .nodes import Nodes
 
@@ -23,9 +24,7 @@ if TYPE_CHECKING:
 INPUTS = {"wind": "Strength", "wind_direction": "Direction", "flutter": "Flutter", "loop": "Loop"}
 
 _MARK = "phytomer_wind"
-_WEIGHTS, _PHASES, _LOOSENESS, _PIVOT, _SWING = (
-    f"sway_{each}" for each in ("weights", "phases", "looseness", "base", "swing")
-)
+_WEIGHTS, _PHASES, _LOOSENESS, _SWING = (f"sway_{each}" for each in ("weights", "phases", "looseness", "swing"))
 _SMALL_LEAF = 0.15  # metres; beyond this a leaf heaves slowly
 _HEAVE_HERTZ, _HEAVE = 0.625, 0.07
 
@@ -102,7 +101,7 @@ def _new_group(draft: Draft) -> bpy.types.NodeTree:
     }
     moved = nodes.vector("ADD", position, wiring.flutter(position))
     geometry = nodes.add("GeometryNodeStoreNamedAttribute", inputs | {"Value": moved}, data_type="FLOAT_VECTOR")
-    pivot = nodes.attribute(_PIVOT, "FLOAT_VECTOR")
+    pivot = nodes.attribute(PIVOT, "FLOAT_VECTOR")
     parts = nodes.add("GeometryNodeSeparateComponents", {0: geometry}).outputs
     turning = {0: parts["Instances"], "Rotation": wiring.turn(pivot), "Pivot Point": pivot, "Local Space": False}
     geometry = nodes.joined(parts["Mesh"], nodes.add("GeometryNodeRotateInstances", turning))
@@ -135,25 +134,28 @@ def set_wind(target: bpy.types.Object, wind: Wind, draft: Draft) -> None:
 def put_sway(mesh: bpy.types.Mesh, weights: Array, phases: Array, looseness: Array) -> None:
     """What the modifier reads of each vertex."""
     for name, values in ((_WEIGHTS, weights), (_PHASES, phases), (_LOOSENESS, looseness)):
-        put(mesh, name, "FLOAT_VECTOR" if values.ndim > 1 else "FLOAT", "POINT", np.asarray(values, np.float32))
+        padded = np.zeros((len(mesh.vertices), *values.shape[1:]), np.float32)  # A frame stands still.
+        padded[: len(values)] = values
+        put(mesh, name, "FLOAT_VECTOR" if values.ndim > 1 else "FLOAT", "POINT", padded)
     mesh.update()
 
 
 def takes(target: bpy.types.Object, swaying: "WindWeights") -> bool:
     """Whether an object's meshes are still those for which a sway was worked out."""
-    points, pieces = meshes_of(target)
-    counts = [len(mesh.vertices) for mesh in (target.data, *pieces)], len(points.vertices) if points else 0
+    points, pieces = meshes_of(group_of(target))
+    own = len(target.data.vertices) - frames.VERTICES * len(frames.frames_in(target.data))
+    counts = [own, *(len(mesh.vertices) for mesh in pieces)], len(points.vertices) if points else 0
     return counts == (list(map(len, swaying.looseness)), len(swaying.swing))
 
 
 def put_swaying(target: bpy.types.Object, swaying: "WindWeights") -> None:
     """The same for a plant with its instances."""
-    points, pieces = meshes_of(target)
+    points, pieces = meshes_of(group_of(target))
     put_sway(target.data, swaying.own.weights, swaying.own.phases, swaying.looseness[0])
     for mesh, looseness in zip(pieces, swaying.looseness[1:], strict=True):
         put(mesh, _LOOSENESS, "FLOAT", "POINT", looseness)
         mesh.update()
     if points:
-        put(points, _PIVOT, "FLOAT_VECTOR", "POINT", swaying.shoot.pivot)
+        put(points, PIVOT, "FLOAT_VECTOR", "POINT", swaying.shoot.pivot)
         put(points, _SWING, "FLOAT", "POINT", swaying.swing)
         put_sway(points, swaying.shoot.weights, swaying.shoot.phases, 0 * swaying.swing)

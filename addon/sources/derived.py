@@ -1,8 +1,11 @@
 """The L-system of a plant as its object keeps it: files or text blocks, constants, and objects for symbols."""
 
 import dataclasses
+import os
+import typing
 from collections.abc import Mapping
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -19,9 +22,10 @@ from ...core.plant.source import Derived
 from ..scene import stand_ins
 from ..scene.drafts import Draft
 from ..scene.polygons import new_mesh_object, polygons_of
-from ..state import stored
-from ..state.folders import path_of
+from ..state import kept_files, stored
+from ..state.folders import absolute, path_of
 from ..state.property_groups import read_group, write_group
+from . import imported
 from .source import Changed, ObjectSource
 
 if TYPE_CHECKING:
@@ -29,10 +33,13 @@ if TYPE_CHECKING:
     from ...core.plant.graph import Plant
 
 
+_FILES, _MODEL = ("model", "view", "colours"), "model"
+
+
 def source_of(name: str, text: Any, beside: str = "") -> str | File:
     """A text block, or else a preset or a path. A text may include other texts, and the files beside its own."""
     if text is None:
-        return str(bpy.path.abspath(name))
+        return absolute(name)
     is_path = bool(beside) and beside not in lsystem_files()
     home = path_of(text.filepath or beside) if text.filepath or is_path else Path(bpy.data.filepath)
     texts = {each.name: each.as_string() for each in bpy.data.texts}
@@ -80,7 +87,17 @@ def _mesh_of(source: bpy.types.Object) -> Polygons:
     return dataclasses.replace(mesh, colours=tuple(map(str.__add__, names, mesh.colours)) or mesh.colours)
 
 
-def job_again(target: bpy.types.Object) -> "Job":
+def _paths(target: bpy.types.Object, is_as_shown: bool) -> SimpleNamespace:
+    """Its model, view and colours. The kept copies stand in if a file is missing, or if it `is_as_shown`."""
+    paths = {key: absolute(getattr(target.phytomer.lsystem, key), target) for key in _FILES}
+    missing = [path for path in paths.values() if path and path not in lsystem_files() and not os.path.exists(path)]
+    copies = kept_files.unpacked(target, _MODEL) if missing or is_as_shown else {}
+    for path in (each for each in missing if kept_files.name_of(each) in copies and not is_as_shown):
+        kept_files.warn_of_copy(path)
+    return SimpleNamespace(**{key: str(copies.get(kept_files.name_of(path), path)) for key, path in paths.items()})
+
+
+def job_again(target: bpy.types.Object, is_as_shown: bool = False) -> "Job":
     """The run that a plant's settings ask for. A slider that was not moved follows the model."""
     stored.check_format(target)
     settings = target.phytomer.lsystem
@@ -90,7 +107,7 @@ def job_again(target: bpy.types.Object) -> "Job":
     objects = {
         each.symbol.strip(): _mesh_of(each.object) for each in settings.objects if each.object and each.symbol.strip()
     }
-    job = job_of(settings, options, constants, settings.text, settings.view_text)
+    job = job_of(_paths(target, is_as_shown), options, constants, settings.text, settings.view_text)
     return dataclasses.replace(job, objects=objects, is_lenient=True)
 
 
@@ -133,15 +150,14 @@ def _store(target: bpy.types.Object, plant: "Plant", draft: Draft) -> None:
     settings = target.phytomer.lsystem
     with stored.quietly():
         write_group(settings, from_mapping(LsystemOptions, source.options))
-        settings.model, settings.view, settings.colours = (
-            source.paths.get(key, "") for key in ("model", "view", "colours")
-        )
+        settings.model, settings.view, settings.colours = (source.paths.get(key, "") for key in _FILES)
         texts = {key: text_block(name, content, draft) for key, (name, content) in source.texts.items()}
         settings.text, settings.view_text = texts.get("model"), texts.get("view")
         for symbol, mesh in source.objects:
             entry, plain = settings.objects.add(), mesh | {"colours": tuple(each[-7:] for each in mesh["colours"])}
             entry.symbol, entry.object = symbol, new_mesh_object(Polygons(**plain), f"{target.name} {symbol}", draft)
     _store_sliders(target, source)
+    kept_files.keep(target, _MODEL, source.files or {})
 
 
 def _making(target: bpy.types.Object, _changed: Changed) -> "Work[Plant]":
@@ -149,10 +165,23 @@ def _making(target: bpy.types.Object, _changed: Changed) -> "Work[Plant]":
     return stand_ins.with_objects((yield from running(job_again(target))), target)
 
 
+def _as_shown(target: bpy.types.Object) -> "Work[Plant]":
+    """The files on disk may have changed since the plant was made."""
+    if imported.has_file(target):
+        return (yield from imported.reading_again(target))
+    yield "Starting"
+    plant = yield from running(job_again(target, is_as_shown=True))
+    source, settings = typing.cast(Derived, plant.source), target.phytomer.lsystem
+    paths = {key: absolute(getattr(settings, key), target) or path for key, path in source.paths.items()}
+    recipe = dataclasses.replace(source, paths=paths).as_recipe()
+    return stand_ins.with_objects(dataclasses.replace(plant, recipe=recipe), target)
+
+
 def _refresh(target: bpy.types.Object, plant: "Plant") -> None:
     if isinstance(source := plant.source, Derived):
         _store_sliders(target, source)
-        target.phytomer.source = ""
+        kept_files.keep(target, _MODEL, source.files or {})
+        imported.forget(target)
 
 
 SOURCE = ObjectSource(
@@ -162,5 +191,5 @@ SOURCE = ObjectSource(
     _store,
     _refresh,
     operator="rerun",
-    prefers_file=True,
+    as_shown=_as_shown,
 )

@@ -20,9 +20,9 @@ from ...core.physiology.environment import Conditions, Cut, Environment, Neighbo
 from ...core.physiology.environment_file import load_environment, read_climate
 from ..scene import stand_ins
 from ..scene.drafts import Draft
+from ..scene.landmarks import plant_matrix
 from ..scene.surroundings import new_solid_object, show_as_guide, triangles_of
-from ..state import stored
-from ..state.folders import path_of
+from ..state import kept_files, stored
 from ..state.property_groups import read_group, write_group
 
 _SEEDLING_HEIGHT = 0.3
@@ -121,7 +121,7 @@ def _neighbour(member: bpy.types.Object, relative: Array, species: Species, requ
 
 def _climate(site: Any) -> list[Year]:
     if site.climate:
-        return read_climate(path_of(site.climate))
+        return read_climate(Path(kept_files.file_or_copy(site.id_data, "climate", site.climate)))
     return read_climate(Path(site.climate_text.name), site.climate_text.as_string()) if site.climate_text else []
 
 
@@ -130,11 +130,11 @@ def environment_of(
 ) -> Environment:
     """The site of `target`, as the scene now has it, for members that are to grow with these settings."""
     bpy.context.view_layer.update()
-    site, to_local = target.phytomer.environment, np.array(members[0].matrix_world.inverted_safe())
+    site, to_local = target.phytomer.environment, np.linalg.pinv(plant_matrix(members[0]))
     age = settings[0][1].age or settings[0][0].age
     lists: dict[str, list[Any]] = {"neighbour": [], "shape": [], "cut": [], "trim": []}
     for plant, (member, (species, request)) in enumerate(zip(members, settings, strict=True), 1):
-        own, relative = member.phytomer.environment, to_local @ np.array(member.matrix_world)
+        own, relative = member.phytomer.environment, to_local @ plant_matrix(member)
         if plant > 1:
             lists["neighbour"].append(_neighbour(member, relative, species, request, age))
         if own.shape:

@@ -1,6 +1,7 @@
-"""Plants that are read from a file, whose path their objects keep."""
+"""Plants that are read from a file. Their objects keep a copy, so the file may change or go."""
 
 import dataclasses
+import io
 import json
 import math
 from collections.abc import Mapping
@@ -9,17 +10,21 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ...core.base.progress import Work
+from ...core.base.progress import Work, one_stage
+from ...core.io.formats.npz import read_archive, write_archive
 from ...core.mtg.options import Coding, Units
+from ...core.plant.source import Measured
 from ..scene import stand_ins
+from ..scene.drafts import Draft
 from ..state import stored
+from ..state.folders import path_of
 from . import grown_on
 from .source import Changed, ObjectSource
 
 if TYPE_CHECKING:
     from ...core.plant.graph import Plant
 
-_READ_AS = "phytomer_read_as"
+READ_AS, _ARCHIVE = "phytomer_read_as", "phytomer_archive"
 _OUT_OF_SIGHT = 50.0  # metres from zero, past which an imported plant has its foot at its origin
 
 
@@ -38,19 +43,34 @@ def loading(path: Path, given: Mapping[str, Any] | None = None) -> "Work[Plant]"
     return dataclasses.replace(about_its_foot(plant), neighbours=tuple(map(about_its_foot, plant.neighbours)))
 
 
-def remember(target: bpy.types.Object, path: Path, given: Mapping[str, Any]) -> None:
-    """Keep on an object the arguments of `loading`."""
-    target.phytomer.source, target[_READ_AS] = str(path.resolve()), json.dumps(given)
+def _keep(target: bpy.types.Object, plant: "Plant") -> None:
+    write_archive(plant, file := io.BytesIO())
+    target[_ARCHIVE] = file.getvalue()
+
+
+def remember(target: bpy.types.Object, path: Path, given: Mapping[str, Any], plant: "Plant") -> None:
+    """Keep on an object the arguments of `loading`, and the plant itself unless the object has it another way."""
+    target.phytomer.source, target[READ_AS] = str(path.resolve()), json.dumps(given)
+    if not (stored.is_grown(target) or stored.is_scanned(target) or _ARCHIVE in target):
+        _keep(target, plant)
+
+
+def forget(target: bpy.types.Object) -> None:
+    """For an object that shows something else now."""
+    target.phytomer.source = ""
+    target.pop(_ARCHIVE, None)
 
 
 def has_file(target: Any) -> bool:
     """Whether an object shows a plant that was imported."""
-    return stored.is_plant(target) and bool(target.phytomer.source)
+    return stored.is_plant(target) and (bool(target.phytomer.source) or _ARCHIVE in target)
 
 
 def reading_again(target: bpy.types.Object) -> "Work[Plant]":
-    """All the plants in an object's file."""
-    return loading(Path(target.phytomer.source), json.loads(target.get(_READ_AS, "{}")))
+    """All the plants of an object's file, as they were imported. An object of the first release has no copy."""
+    if _ARCHIVE in target:
+        return one_stage("Unpacking the plant", lambda: read_archive(Path(target.name), bytes(target[_ARCHIVE])))
+    return loading(path_of(target.phytomer.source, target), json.loads(target.get(READ_AS, "{}")))
 
 
 def _measured(target: bpy.types.Object) -> "Work[Plant]":
@@ -64,10 +84,20 @@ def _making(target: bpy.types.Object, _changed: Changed) -> "Work[Plant]":
     return stand_ins.with_objects(plant, target)
 
 
+def _as_shown(target: bpy.types.Object) -> "Work[Plant]":
+    return _making(target, {}) if grown_on.is_grown_on(target) else reading_again(target)
+
+
+def _store(target: bpy.types.Object, plant: "Plant", _draft: Draft) -> None:
+    if isinstance(plant.source, Measured):
+        _keep(target, plant)
+
+
 SOURCE = ObjectSource(
     has_file,
     _making,
     lambda _target: ["growth", "scans", "learning", "environments"],
+    _store,
     measured=_measured,
-    prefers_file=True,
+    as_shown=_as_shown,
 )

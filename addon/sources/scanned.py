@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import bpy
 import numpy as np
 
 from ...core.base.arrays import Array
-from ...core.base.errors import PhytomerError
+from ...core.base.errors import PhytomerError, PhytomerWarning
 from ...core.base.progress import Work, one_stage
 from ...core.base.settings import from_mapping
 from ...core.base.units import METRES
@@ -20,13 +21,13 @@ from ...core.scan.options import Finish, Reading
 from ..scene import stand_ins
 from ..scene.clouds import MOST_SHOWN, new_cloud, points_of
 from ..scene.drafts import Draft, drafting
-from ..state import stored
-from ..state.folders import species_named
+from ..state import kept_files, stored
+from ..state.folders import path_of, species_named
 from ..state.property_groups import read_group, write_group
 from . import grown_on
 from .source import Changed, ObjectSource
 
-_CLOUD = "phytomer_cloud"
+CLOUD, _SHOOTS = "phytomer_cloud", "shoots"
 
 
 def _store(target: bpy.types.Object, plant: Plant, _draft: Draft) -> None:
@@ -42,6 +43,7 @@ def _store(target: bpy.types.Object, plant: Plant, _draft: Draft) -> None:
     target[stored.SKELETON] = kept | {"facts": json.dumps(facts)}
     with stored.quietly():
         write_group(target.phytomer.finish, from_mapping(Finish, source.finish or {}))
+    kept_files.file_or_copy(target, _SHOOTS, target.phytomer.finish.shoots)
 
 
 def report_of(target: bpy.types.Object) -> dict[str, Any] | None:
@@ -68,11 +70,11 @@ def skeleton_of(target: bpy.types.Object) -> Plant:
     return plant
 
 
-def finishing(plant: Plant, asked: Finish) -> Work[Plant]:
-    """With shoots, which may be those of the user's own presets, or with colours."""
+def finishing(plant: Plant, asked: Finish, file: str = "") -> Work[Plant]:
+    """With shoots, which may be those of the user's own presets, or with colours. `file` stands in for their name."""
     from ...core.scan import shoots
 
-    return (yield from shoots.finishing(plant, asked, species_named(asked.shoots) if asked.shoots else None))
+    return (yield from shoots.finishing(plant, asked, species_named(file or asked.shoots) if asked.shoots else None))
 
 
 def _measured(target: bpy.types.Object) -> Work[Plant]:
@@ -84,7 +86,8 @@ def _making(target: bpy.types.Object, _changed: Changed) -> Work[Plant]:
     if grown_on.is_grown_on(target):
         plant = yield from grown_on.growing_on(target, bare)
     else:
-        plant = yield from finishing(bare, from_mapping(Finish, read_group(target.phytomer.finish, Finish)))
+        asked = from_mapping(Finish, read_group(target.phytomer.finish, Finish))
+        plant = yield from finishing(bare, asked, kept_files.file_or_copy(target, _SHOOTS, asked.shoots))
     return stand_ins.with_objects(plant, target)
 
 
@@ -116,7 +119,7 @@ def add_cloud(path: Path, units: str, shown: Array, origin: Array, count: int) -
     with drafting() as draft:
         target = new_cloud(path.stem, shown, draft)
     facts = {"format": stored.FORMAT, "path": str(path.resolve()), "units": units, "origin": origin.tolist()}
-    target[_CLOUD], target.location = (
+    target[CLOUD], target.location = (
         json.dumps(facts | {"points": count, "shown": len(shown)}),
         bpy.context.scene.cursor.location,
     )
@@ -125,7 +128,7 @@ def add_cloud(path: Path, units: str, shown: Array, origin: Array, count: int) -
 
 def cloud_facts(source: Any) -> dict[str, Any]:
     """What an imported cloud remembers, or nothing for any other object."""
-    return dict(json.loads(source.get(_CLOUD, "{}"))) if source is not None else {}
+    return dict(json.loads(source.get(CLOUD, "{}"))) if source is not None else {}
 
 
 def taking_points(source: bpy.types.Object, asked: Reading) -> Work[tuple[Array, Array]]:
@@ -141,7 +144,13 @@ def taking_points(source: bpy.types.Object, asked: Reading) -> Work[tuple[Array,
             f"{source.name} was imported with the units '{facts['units']}'; import it again with '{asked.units}'"
         )
     origin = np.array(facts.get("origin", source.matrix_world.translation))
-    if facts and facts["points"] > facts["shown"] == len(points) and Path(facts["path"]).exists():
-        points = (yield from reading(Path(facts["path"]), facts["units"])) - origin
+    if facts and facts["points"] > facts["shown"] == len(points):
+        if (path := path_of(facts["path"], source)).exists():
+            points = (yield from reading(path, facts["units"])) - origin
+        else:
+            message = (
+                f"{path} is missing, so only the {len(points):,} of its {facts['points']:,} points that show are used"
+            )
+            warnings.warn(message, PhytomerWarning, stacklevel=2)
     metres = 1.0 if facts else METRES.get(asked.units, 1.0)
     return checked_points(points @ np.array(source.matrix_world.to_3x3()).T * metres + origin, "m", source.name), origin

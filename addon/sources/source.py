@@ -35,5 +35,5 @@ class ObjectSource:
     """For a source that has no rules: the plant as it was scanned or read, however it is shown now."""
     operator: str = ""
     """The one that makes the plant again. A source that has one follows its settings live."""
-    prefers_file: bool = False
-    """Whether a plant that was imported is read again from its file until it is changed."""
+    as_shown: Callable[[Any], "Work[Plant]"] | None = None
+    """In place of `making`, for a source whose files may have changed since the object was made."""

@@ -19,7 +19,7 @@ from ...core.plant.organ_kinds import ORGANS
 from ...core.scan.options import Finish, Reading
 from ...core.voxel.options import GridOptions, Level
 from . import thumbnails
-from .folders import preset_groups
+from .folders import path_property, preset_groups
 from .property_groups import groups_of, property_of
 from .stored import changed, is_plant
 
@@ -61,7 +61,7 @@ def _guide(name: str, description: str) -> Any:
 
 
 def _file(name: str, description: str) -> Any:
-    return bpy.props.StringProperty(name=name, description=description, subtype="FILE_PATH", update=changed)
+    return path_property(name=name, description=description, update=changed)
 
 
 def _switch(name: str, description: str, default: bool) -> Any:
@@ -165,6 +165,7 @@ class PHYTOMER_PG_plant(bpy.types.PropertyGroup):
         "source": bpy.props.StringProperty(name="Source", description="File from which the plant was imported"),
         "summary": bpy.props.StringProperty(options={"HIDDEN"}),
         "is_stale": bpy.props.BoolProperty(options={"HIDDEN"}),
+        "note": bpy.props.StringProperty(options={"HIDDEN"}),
         "problem": bpy.props.StringProperty(options={"HIDDEN"}),
     }
 
@@ -204,7 +205,7 @@ class PHYTOMER_PG_next(bpy.types.PropertyGroup):
             description="A preset or a species file from which to take leaves, fruits, bark and responses",
             search=lambda _group, _context, _text: preset_groups()["species"],
         ),
-        "report": bpy.props.StringProperty(name="Report", description="An .html file to write", subtype="FILE_PATH"),
+        "report": path_property(name="Report", description="An .html file to write"),
         "export": _plain(Export),
         "shelving": _plain(LibraryOptions),
         "timelapse": _plain(Timelapse),

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.base.colours import channels
 from ...core.base.settings import Setting, Table, settings_of
+from .folders import RELATIVE
 
 Update = Callable[[Any, Any], None]
 
@@ -62,7 +63,7 @@ def property_of(declared: Setting, **more: Any) -> Any:
         return bpy.props.EnumProperty(**common | {"items": items} | more)
     if declared.name in _PATHS:
         common["subtype"] = _PATHS[declared.name]
-        common["options"] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+        more["options"] = more.get("options", set()) | RELATIVE
     return (bpy.props.BoolProperty if declared.kind == "bool" else bpy.props.StringProperty)(**common | more)
 
 

@@ -16,6 +16,8 @@ from .property_groups import read_group, write_group
 FORMAT = 1
 SKELETON, MEASURES = "phytomer_skeleton", "phytomer_measures"
 
+LINKED = "comes from a linked file; change it there, or make it local first"
+
 listeners: list[Callable[[Any], None]] = []
 _writers: list[object] = []
 
@@ -55,6 +57,17 @@ def is_derived(target: Any) -> bool:
 def is_scanned(target: Any) -> bool:
     """Whether an object keeps the skeleton of a bare tree, from a scan or a table."""
     return is_plant(target) and SKELETON in target
+
+
+def is_changeable(block: Any) -> bool:
+    """Whether changes to a block's settings and data would last. Those of a link or a library override would not."""
+    return bool(block.is_editable and not block.override_library)
+
+
+def check_changeable(target: bpy.types.Object) -> None:
+    """Refuse to change a plant that belongs to another file."""
+    if not is_changeable(target):
+        raise PhytomerError(f"{target.name} {LINKED}")
 
 
 def set_quietly(group: Any, values: dict[str, Any]) -> None:
@@ -102,7 +115,7 @@ def request_of(target: bpy.types.Object) -> Request:
 def store_summary(target: bpy.types.Object, summary: dict[str, Any]) -> None:
     """Record a growth that went well, and forget what was measured of the last."""
     target.phytomer.format, target.phytomer.summary, target.phytomer.problem = FORMAT, json.dumps(summary), ""
-    target.phytomer.is_stale = False
+    target.phytomer.is_stale, target.phytomer.note = False, ""
     target.pop(MEASURES, None)
 
 

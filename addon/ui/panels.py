@@ -183,6 +183,9 @@ class PHYTOMER_PT_plant(Sidebar):
 
     def draw(self, context: Any) -> None:
         layout, target = self.form(), context.object
+        if not stored.is_changeable(target):
+            layout.label(text="From a linked file", icon="LINKED")
+            layout.operator("object.make_local", text="Make Local to Change It").type = "SELECT_OBJECT"
         if stored.is_grown(target):
             _draw_request(layout, target, context.window_manager.phytomer)
         elif stored.is_derived(target):
@@ -191,6 +194,8 @@ class PHYTOMER_PT_plant(Sidebar):
             operator = f"phytomer.{registry.operator_of(target) or 'regrow'}"
             layout.operator(operator, text="Apply Materials to Shoots", icon="MATERIAL")
         draw_problem(layout, context, target.phytomer.problem)
+        if target.phytomer.note:
+            draw_wrapped(layout, context, "Note", target.phytomer.note)
         _draw_summary(layout, stored.summary_of(target))
         row = layout.row(align=True)
         row.operator("phytomer.make_real", text="Make Real")

@@ -1,18 +1,26 @@
 """The folder of a Blender asset library: the name of a plant's file in it, and its list of catalogues."""
 
+import contextlib
+import hashlib
+import itertools
 import re
 import uuid
+from collections.abc import Sequence
+from operator import attrgetter
 from pathlib import Path
 
 from ..base.atomic_files import made_folder
 from ..base.errors import PhytomerError
 from ..base.presets import preset_name
+from ..base.settings import Table, to_mapping
 from ..base.text_files import read_text
-from ..motion.options import Timelapse
+from ..motion.options import Timelapse, Wind
 from ..plant.graph import Plant
 from .options import Export, LibraryOptions
 
 _LIST = "blender_assets.cats.txt"
+_NOTES = ".phytomer-assets"
+"""A folder that has, for each asset, a digest of what it was made from."""
 _MOST_BYTES = 1 << 24
 
 
@@ -23,11 +31,49 @@ def title_of(plant: Plant) -> str:
     return ", ".join([plant.name[:30], *details, *[season] * (season != "summer")])
 
 
-def library_file(plant: Plant, options: LibraryOptions, export: Export, timelapse: Timelapse) -> Path:
-    """The path of a plant's file in a library, whose folder is made if it is missing."""
+def _digest(plant: Plant, tables: Sequence[Table]) -> str:
+    """Of all that decides what an asset is like."""
+    digest = hashlib.sha256(repr([to_mapping(each) for each in tables]).encode())
+    for each in (plant, *plant.neighbours):
+        meshes = (each.shapes.mesh, *each.stand_ins.values())
+        about = (
+            each.name,
+            each.look,
+            each.paints,
+            each.origin,
+            each.turn,
+            list(each.stand_ins),
+            [*map(attrgetter("colours"), meshes)],
+        )
+        digest.update(repr(about).encode())
+        of_meshes = (column for mesh in meshes for column in (mesh.points, mesh.corners, mesh.uv, mesh.part))
+        for column in (*each.internodes, *each.organs, *each.placements, *of_meshes):
+            digest.update(column.tobytes())
+    return digest.hexdigest()
+
+
+def _claim(path: Path, digest: str) -> bool:
+    """Whether a file of a library is free for an asset, or holds that very one. Several processes may ask at once."""
+    note = made_folder(path.parent / _NOTES) / path.stem
+    try:
+        if not path.exists():
+            with contextlib.suppress(FileExistsError), note.open("x", encoding="ascii") as file:
+                file.write(digest)
+        return note.exists() and note.read_bytes() == digest.encode()
+    except OSError as error:
+        raise PhytomerError(f"{note}: cannot write it ({error.strerror}); choose another library") from None
+
+
+def library_file(plant: Plant, options: LibraryOptions, export: Export, wind: Wind, timelapse: Timelapse) -> Path:
+    """The path of a plant's file in a library, whose folder is made if it is missing.
+
+    If the file exists, it is this same asset. A different one of the same name is kept, and this one gets a number.
+    """
     kinds = [f"lod {export.lod}"] * export.is_baked + ["growing"] * bool(timelapse.animate)
-    stem = preset_name(" ".join([title_of(plant), *kinds])) or "plant"
-    return made_folder(Path(options.library)) / f"{stem}.blend"
+    stem, folder = preset_name(" ".join([title_of(plant), *kinds])) or "plant", made_folder(Path(options.library))
+    digest = _digest(plant, (LibraryOptions(catalogue=options.catalogue), export, wind, timelapse))
+    paths = (folder / f"{stem}{f'_{number}' * (number > 1)}.blend" for number in itertools.count(1))
+    return next(path for path in paths if _claim(path, digest))
 
 
 def catalogue_path(text: str, plant: Plant) -> str:

@@ -2,14 +2,24 @@
 
 import contextlib
 import os
+import platform
 import shutil
 import tempfile
+import time
+import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .errors import PhytomerError
+from .file_endings import check_whole
+from .locks import tried_lock
 
-_COMPANIONS = "companions"
+_COMPANIONS, _LOCK = "companions", "lock"
+_SETTLING_SECONDS = 2
+"""A younger folder of drafts may not have been locked yet."""
+_ABANDONED_SECONDS = 24 * 3600
+"""A lock that another machine holds may not show, so its drafts are left this long."""
+_MACHINE = f"{zlib.crc32(platform.node().encode(errors='replace')):08x}"
 
 _drafting: set[Path] = set()
 
@@ -24,6 +34,18 @@ def abandon_those_of(process: int, folder: Path) -> None:
     """Remove the drafts that a process left when it was killed."""
     for each in folder.glob(f".phytomer-{process}-*"):
         shutil.rmtree(each, ignore_errors=True)
+
+
+def _clear_abandoned(folder: Path) -> None:
+    """Remove the drafts of processes that were killed. A living one holds the lock in each of its folders."""
+    for each in set(folder.glob(".phytomer-[0-9]*-*")) - _drafting:
+        with contextlib.suppress(OSError):
+            patience = _SETTLING_SECONDS if f"-{_MACHINE}-" in each.name else _ABANDONED_SECONDS
+            if each.is_dir() and not each.is_symlink() and time.time() > each.stat().st_mtime + patience:
+                with tried_lock(each / _LOCK) as is_free:
+                    pass
+                if is_free:
+                    shutil.rmtree(each)
 
 
 def check_writable(path: Path) -> None:
@@ -62,24 +84,34 @@ def companions_of(draft: Path) -> Path:
 
 @contextlib.contextmanager
 def staged(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Give a draft path for each of `paths`. The drafts replace them only if the block ends well."""
-    folders: list[Path] = []
+    """Give a draft path for each of `paths`. They are replaced only if the block ends well and all drafts are whole."""
+    folders, locks = list[Path](), contextlib.ExitStack()
     try:
+        for folder in {path.resolve().parent for path in paths}:
+            _clear_abandoned(folder)
         for path in paths:
             check_writable(path)
-            folders.append(Path(tempfile.mkdtemp(prefix=f".phytomer-{os.getpid()}-", dir=path.resolve().parent)))
+            folders.append(
+                Path(tempfile.mkdtemp(prefix=f".phytomer-{os.getpid()}-{_MACHINE}-", dir=path.resolve().parent))
+            )
             _drafting.add(folders[-1])
+            locks.enter_context(tried_lock(folders[-1] / _LOCK))
         # A plain name, because Blender reads '#' in a file's name as a frame number.
         drafts = [folder / f"draft{path.suffix.lower()}" for folder, path in zip(folders, paths, strict=True)]
         yield drafts
+        for file in (each for draft in drafts for each in (draft, *(draft.parent / _COMPANIONS).glob("*"))):
+            check_whole(file)
         for draft, path in zip(drafts, paths, strict=True):
             for each in list((draft.parent / _COMPANIONS).glob("*")):
                 os.replace(each, path.resolve().parent / each.name)
             os.replace(draft, path.resolve())
     except OSError as error:
         names = ", ".join(map(str, paths))
-        raise PhytomerError(f"{names}: cannot write ({error.strerror or error}); choose another place") from None
+        raise PhytomerError(
+            f"{names}: cannot write ({error.strerror or error}); nothing was replaced. Make room, or choose another place"
+        ) from None
     finally:
+        locks.close()
         for folder in folders:
             _drafting.discard(folder)
             shutil.rmtree(folder, ignore_errors=True)

@@ -1,8 +1,9 @@
 """The errors that bad input raises, and the wording that they share."""
 
+import contextlib
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class PhytomerError(ValueError):
@@ -66,3 +67,18 @@ def brief(value: object) -> str:
     """Quote a user's value, cut to fit in one line."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+_SHORT_OF_MEMORY = ("can't start new thread", "failed to map segment", "bad_alloc", "allocate memory")
+
+
+@contextlib.contextmanager
+def reporting_memory() -> Iterator[None]:
+    """Turn the many errors of a machine that has run out of memory into one message."""
+    try:
+        yield
+    except (MemoryError, OSError, RuntimeError, ImportError) as error:
+        if not isinstance(error, MemoryError) and not any(each in str(error) for each in _SHORT_OF_MEMORY):
+            raise
+        remedy = "close other programs, or lower the age, the level of detail or the resolution"
+        raise TooBigError(f"there is not enough memory, and nothing was changed; {remedy}") from None

@@ -1,11 +1,18 @@
 """The one place where users' files are read and decoded."""
 
 import codecs
-from collections.abc import Iterable
+import contextlib
+import os
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from .errors import PhytomerError, TooBigError, suggest
 
+MOST_KEPT = 32 << 20
+"""Bytes of the files that a plant is made from, of which it keeps a copy."""
+
+_recording: ContextVar[dict[str, bytes] | None] = ContextVar("reads", default=None)
 _MOST_FROM_A_PIPE = 64 << 20
 _HEAD = 1 << 15
 _MARKS = (
@@ -47,9 +54,23 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         if (size := path.stat().st_size) > most_bytes:
             raise TooBigError(f"{path}: the file is over the limit of {most_bytes >> 20:,} MB for its kind")
         with path.open("rb") as file:
-            return file.read(size or min(most_bytes, _MOST_FROM_A_PIPE))
+            data = file.read(size or min(most_bytes, _MOST_FROM_A_PIPE))
     except OSError as error:
         raise unreadable(path, error) from None
+    if (read := _recording.get()) is not None:
+        read[os.path.abspath(path)] = data
+    return data
+
+
+@contextlib.contextmanager
+def recording_reads() -> Iterator[dict[str, bytes]]:
+    """The contents of each file that this thread reads meanwhile, by its whole path."""
+    read: dict[str, bytes] = {}
+    before = _recording.set(read)
+    try:
+        yield read
+    finally:
+        _recording.reset(before)
 
 
 def read_text(path: Path, most_bytes: int) -> str:

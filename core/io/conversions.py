@@ -114,6 +114,10 @@ CONVERSIONS = (
     TO_ASSETS,
     Conversion(Subject.PLANT, Subject.MESH, _plant_mesh, "one mesh of wood and organs"),
     Conversion(Subject.PLANT, Subject.VOXELS, _plant_voxels, "its voxels", (GridOptions,)),
+    Conversion(Subject.EDITED, Subject.ASSETS, lambda edited, _output: edited.as_assets(), "its mesh, with textures"),
+    Conversion(
+        Subject.EDITED, Subject.MESH, lambda edited, _output: one_stage("Meshing", edited.as_polygons), "its mesh"
+    ),
     Conversion(Subject.STAND, Subject.MESH, _stand_mesh, "the ground and the hulls of the crowns"),
     Conversion(Subject.STAND, Subject.TABLE, _stand_table, "a row for each tree"),
     Conversion(Subject.STAND, Subject.VOXELS, _stand_voxels, "the voxels of the whole trees", (GridOptions,)),

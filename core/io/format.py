@@ -16,6 +16,7 @@ class Subject(enum.Enum):
     """What a file can hold. The value is its name in messages, and the comment is the type that a writer gets."""
 
     PLANT = "a plant"  # Plant, with its neighbours
+    EDITED = "an edited plant"  # EditedPlant, which only the add-on makes
     ASSETS = "game assets"  # a list of Asset: levels of detail with textures, one for each plant
     MESH = "a mesh"  # Polygons
     VOXELS = "voxels"  # Voxels

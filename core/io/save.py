@@ -104,9 +104,12 @@ class Outputs:
         for (subject, paths), value in zip(self._groups, values, strict=True):
             files += [_File(subject, value, path) for path in paths]
             if subject is Subject.PLANT and self.options[LibraryOptions].library:
-                asset = library_file(value, self.options[LibraryOptions], self.options[Export], self.options[Timelapse])
+                options = self.options
+                asset = library_file(value, options[LibraryOptions], options[Export], options[Wind], options[Timelapse])
                 _check_apart(asset, self.paths)
-                files.append(_File(Subject.LIBRARY_ASSET, value, asset))
+                save.figures["asset"] = str(asset)
+                # One that is there already may have been edited since.
+                files += [_File(Subject.LIBRARY_ASSET, value, asset)] * (not asset.exists())
         for file in files:
             yield from route_for(file.subject, file.path, self.options).writer.starting(file.path, save)
         with staged([file.path for file in files]) as drafts:

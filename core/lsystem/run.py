@@ -1,5 +1,6 @@
 """Running a model: from its files to its strings and its plant."""
 
+import base64
 import contextlib
 import dataclasses
 import os
@@ -16,6 +17,7 @@ from ..base.atomic_files import spare
 from ..base.presets import lsystem_files
 from ..base.progress import Progress, Work, finish
 from ..base.settings import to_mapping
+from ..base.text_files import MOST_KEPT, recording_reads
 from ..geometry.polygons import Polygons
 from ..plant.graph import Plant
 from ..plant.source import Derived
@@ -90,6 +92,13 @@ class Run:
     """One run of a model. `modules` is the length of the derived string."""
 
     def __init__(self, job: Job) -> None:
+        with recording_reads() as read:
+            self._load(job)
+        own = {path: data for path, data in read.items() if Path(path) not in lsystem_files().values()}
+        is_small = sum(map(len, own.values())) <= MOST_KEPT
+        self._files = {path: base64.b64encode(data).decode() for path, data in own.items() if is_small}
+
+    def _load(self, job: Job) -> None:
         self.job, self._constants = job, checked_constants(job.constants)
         self.model = load_model(
             job.model, job.view, None if job.colours is None else Path(job.colours), self._constants
@@ -173,6 +182,7 @@ class Run:
             constants=list(self.model.constants.items()),
             length=self.model.systems[0].length,
             steps=self._rewriter.step,
+            files=self._files or None,
         )
         return dataclasses.replace(plant, recipe=source.as_recipe())
 

@@ -73,6 +73,7 @@ class Derived(Source):
 
     `paths` and `texts` give its model, view and colours. `constants` and `length` are the model's own, `changed` the
     constants that the user set, and `steps` those that were taken. `objects` pairs symbols with the fields of meshes.
+    `files` has all that the run read, as base 64 by their whole paths, so that it can be repeated without them.
     """
 
     paths: Mapping[str, str]
@@ -83,6 +84,7 @@ class Derived(Source):
     constants: list[Any]
     length: int
     steps: int
+    files: Mapping[str, str] | None = None
 
     key, is_nested = "lsystem", True
 

@@ -64,10 +64,10 @@ def test_esc_at_any_stage_leaves_the_plant_and_the_file_as_they_were(started):
 def test_esc_during_an_export_leaves_no_file(started, tmp_path):
     grow(age=8)
     operator = started(lambda: bpy.ops.phytomer.add_to_library(library=str(tmp_path), lod="3", atlas=256))
-    while not list(tmp_path.iterdir()):
+    while not list(tmp_path.glob(".phytomer-[0-9]*")):
         assert send(operator, "TIMER") == {"RUNNING_MODAL"}
     assert send(operator, "ESC") == {"CANCELLED"}
-    assert list(tmp_path.iterdir()) == []
+    assert [each.name for each in tmp_path.iterdir()] == [".phytomer-assets"]
 
 
 def test_the_view_can_be_turned_meanwhile_but_nothing_edited(started):

@@ -17,8 +17,8 @@ DRAWN = [each for each in CLASSES if issubclass(each, bpy.types.Panel | bpy.type
 class _Opened:
     """A real layout. Blender allows folding sections only in a window, so here they are plain rows, and all open."""
 
-    def __init__(self, layout):
-        vars(self)["_layout"] = layout
+    def __init__(self, layout, calls):
+        vars(self).update(_layout=layout, _calls=calls)
 
     def panel(self, *_arguments, **_more):
         return self.row(), self.column()
@@ -29,7 +29,8 @@ class _Opened:
     def __getattr__(self, name):
         def call(*arguments, **more):
             made = getattr(self._layout, name)(*arguments, **more)
-            return _Opened(made) if isinstance(made, bpy.types.UILayout) else made
+            self._calls.append((name, *arguments, *more.values()))
+            return _Opened(made, self._calls) if isinstance(made, bpy.types.UILayout) else made
 
         return call
 
@@ -45,21 +46,16 @@ class _Holder:
         return value.__get__(self) if inspect.isfunction(inspect.getattr_static(self._kind, name)) else value
 
 
-def _items(tree):
-    for item in tree:
-        yield from _items(item["items"]) if "items" in item else [item]
-
-
 def drawn(kind):
-    """The buttons and labels of a panel, or None where it is hidden."""
+    """The calls that a panel makes of its layout, or None where it is hidden."""
     parent = getattr(bpy.types, getattr(kind, "bl_parent_id", ""), None)
     if any(hasattr(each, "poll") and not each.poll(bpy.context) for each in (parent, kind)):
         return None
-    layout = bpy.context.window_manager.popmenu_begin__internal("").layout
+    layout, calls = bpy.context.window_manager.popmenu_begin__internal("").layout, []
     for method in ("draw_header", "draw"):
         if hasattr(kind, method):
-            getattr(_Holder(kind, _Opened(layout)), method)(bpy.context)
-    return list(_items(layout.introspect()))
+            getattr(_Holder(kind, _Opened(layout, calls)), method)(bpy.context)
+    return calls
 
 
 def _scanned(folder):
@@ -117,12 +113,10 @@ def test_every_panel_draws_and_names_only_what_exists(scene, tmp_path, capfd):
     assert ("PHYTOMER_PT_plant" in shown) == (bpy.context.object is not None and bpy.context.object.phytomer.format > 0)
 
 
-def _texts(kind):
-    return " ".join(item.get("draw_string", "") for item in drawn(kind))
-
-
 def test_the_plant_panel_shows_the_settings_and_any_problem():
     plant = grow(age=7)
-    assert any(item.get("rna", "").endswith(".age[0]") for item in drawn(bpy.types.PHYTOMER_PT_plant))
+    assert ("prop", plant.phytomer, "age", "Age") in drawn(bpy.types.PHYTOMER_PT_plant)
     plant.phytomer.substructure = "none"
-    assert "'substructure' must be" in _texts(bpy.types.PHYTOMER_PT_plant)
+    assert "'substructure' must be" in " ".join(
+        call[1] for call in drawn(bpy.types.PHYTOMER_PT_plant) if call[0] == "label"
+    )

@@ -48,9 +48,13 @@ def column(elements, name, kind, width=1):
 
 
 def points(plant=None):
-    placed = [
-        column(mesh.vertices, "co", np.float32, 3) @ matrix[:3, :3].T + matrix[:3, 3] for mesh, matrix in shown(plant)
-    ]
+    """All but the hidden vertices of a frame."""
+    placed = []
+    for mesh, matrix in shown(plant):
+        own = column(mesh.vertices, "co", np.float32, 3)
+        if frame := mesh.attributes.get("phytomer_frame"):
+            own = own[column(frame.data, "value", np.int32) == 0]
+        placed.append(own @ matrix[:3, :3].T + matrix[:3, 3])
     return np.vstack(placed)
 
 

@@ -17,9 +17,9 @@ import zlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..locks import tried_lock
 from ..processes import lines_of_input
 from ..threads import cores
-from .locks import tried_lock
 
 if TYPE_CHECKING:
     from .catalogue import Entry

@@ -1,17 +1,18 @@
 """Assets as USD, through the `pxr` modules that Blender carries. Several levels are the variants of a set `LOD`."""
 
 import contextlib
+import errno
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pxr import Gf, Sdf, Usd, UsdGeom, UsdShade, UsdSkel, UsdUtils, Vt
+from pxr import Gf, Sdf, Tf, Usd, UsdGeom, UsdShade, UsdSkel, UsdUtils, Vt
 
 from ...asset.model import WIND_SETS, Asset, Level, Material, Part, Texture, joined, write_textures
 from ...base.arrays import Array, arange, offsets_of
 from ...base.atomic_files import companions_of
-from ...base.errors import PhytomerError
+from ...base.file_endings import check_whole
 from ...geometry.rotations import quaternions_of
 from ...motion.bones import ANIMATION, FRAME_RATE, Bones
 
@@ -171,5 +172,11 @@ def write_usd(assets: Sequence[Asset], path: Path, stem: str) -> None:
         _asset(stage, f"{top}/{asset.name}", asset, files)
     stage.SetDefaultPrim(stage.GetPrimAtPath(top or f"/{assets[0].name}"))
     layer = str(path.with_name(f"{assets[0].name}.usdc") if is_packed else path)
-    if not stage.GetRootLayer().Export(layer) or (is_packed and not UsdUtils.CreateNewUsdzPackage(layer, str(path))):
-        raise PhytomerError(f"{stem}{path.suffix}: USD could not write it; choose another place")
+    try:
+        is_written = stage.GetRootLayer().Export(layer)
+        check_whole(Path(layer))
+        is_written = is_written and (not is_packed or UsdUtils.CreateNewUsdzPackage(layer, str(path)))
+    except Tf.ErrorException:
+        is_written = False
+    if not is_written:
+        raise OSError(errno.EIO, "USD could not write it")

@@ -1,13 +1,14 @@
 """A whole `Plant` as a NumPy archive: one array for each column, and a JSON header. Nothing in it is pickled."""
 
 import dataclasses
+import io
 import json
 import zipfile
 import zlib
 from collections import ChainMap
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ...plant.graph import Plant
 from ...plant.look import Look
 from ...plant.shapes import Paint, Shapes
 from ...plant.validate import TABLES, check_plant
-from ..format import Format, Options, Output, Reader, Subject, Writer
+from ..format import Format, Reader, Subject, Writer
 
 VERSION = 1
 MOST_BYTES = 8 << 30
@@ -40,7 +41,7 @@ def _header(plant: Plant, prefix: str, arrays: dict[str, Any]) -> dict[str, Any]
     return {"name": plant.name, "look": dataclasses.asdict(plant.look), "recipe": dict(plant.recipe), **place}
 
 
-def _write(plant: Plant, output: Output) -> None:
+def write_archive(plant: Plant, file: Path | BinaryIO) -> None:
     """Store the graph as it is, without expanding it."""
     arrays: dict[str, Any] = {"format": VERSION}
 
@@ -50,18 +51,19 @@ def _write(plant: Plant, output: Output) -> None:
         return {"array": name}
 
     arrays["header"] = json.dumps(_header(plant, "", arrays), default=set_aside)
-    with zipfile.ZipFile(output.draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
 
-def _read(path: Path, _options: Options) -> Plant:
+def read_archive(path: Path, data: bytes | None = None) -> Plant:
+    """That of a file, or of the `data` that such a file would hold."""
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(path if data is None else io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise TooBigError(f"it unpacks to over the limit of {MOST_BYTES >> 30} GB")
-        with np.load(path, allow_pickle=False) as arrays:
+        with np.load(path if data is None else io.BytesIO(data), allow_pickle=False) as arrays:
             return _contents(arrays)
     except OSError as error:
         raise unreadable(path, error) from None
@@ -132,6 +134,10 @@ def _plant(header: dict[str, Any], prefix: str, arrays: Mapping[str, Array]) -> 
 FORMAT = Format(
     "Phytomer archive",
     (".npz",),
-    [Writer(Subject.PLANT, _write, "the whole plant, and what made it")],
-    [Reader(Subject.PLANT, _read, "a plant that Phytomer saved")],
+    [
+        Writer(
+            Subject.PLANT, lambda plant, output: write_archive(plant, output.draft), "the whole plant, and what made it"
+        )
+    ],
+    [Reader(Subject.PLANT, lambda path, _options: read_archive(path), "a plant that Phytomer saved")],
 )

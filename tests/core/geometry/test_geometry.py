@@ -115,7 +115,7 @@ def test_the_examples_run_and_come_back_from_their_files(root, tmp_path, monkeyp
 
 
 def test_the_example_in_the_docstring_runs():
-    assert doctest.testmod(geometry) == (0, 2)
+    assert doctest.DocTestRunner().run(doctest.DocTestFinder(recurse=False).find(geometry)[0]) == (0, 2)
 
 
 @pytest.mark.parametrize(

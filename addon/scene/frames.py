@@ -1,0 +1,117 @@
+"""How instances follow a mesh through Apply Transform, Set Origin and Join, which move only its vertices.
+
+A mesh with instances has a frame: four hidden, loose vertices, at a point and one step from it along each axis. The
+instancer reads where they are now, and moves its instances as they have moved. Their attribute holds the instancer's
+serial number. The instancer makes that negative, so a mesh to which it was applied shows which instances it has lost.
+"""
+
+import secrets
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+
+from ...core.base.arrays import Array
+from .meshes import get, put
+from .nodes import Nodes
+
+FRAME = "phytomer_frame"
+"""The name of the attribute, and of the property in which a mesh and its instancer keep the frame as it was made."""
+
+VERTICES = 4
+_STEPS = np.vstack([np.zeros(3), np.eye(3)])
+_STEP_SHARE = 0.1
+"""Of the instances' extent: long enough to be exact, and short enough to stay inside the crown."""
+
+
+class Frame(NamedTuple):
+    """One that is found in a mesh. `points` are its vertices."""
+
+    serial: int
+    is_applied: bool
+    points: Array
+
+    def matrix(self, holder: Any) -> Array:
+        """How it has moved since the mesh or the instancer that is its `holder` was made."""
+        _, *origin, step = holder[FRAME]
+        matrix = np.eye(4)
+        matrix[:3, :3] = (self.points[1:] - self.points[0]).T / step
+        matrix[:3, 3] = self.points[0] - matrix[:3, :3] @ origin
+        return matrix
+
+
+def serial_of(holder: Any) -> int:
+    """That of a mesh or an instancer, or 0 for one that was made without a frame."""
+    return int(holder[FRAME][0]) if holder is not None and FRAME in holder else 0
+
+
+def add_frame(mesh: bpy.types.Mesh, instancer: bpy.types.NodeTree, places: Array) -> None:
+    """Give a mesh a frame among the places of its instances."""
+    low, high = places.min(axis=0), places.max(axis=0)
+    # Both are exact in single precision, so a frame that has not moved gives exactly no change.
+    step = 2.0 ** np.ceil(np.log2(max(_STEP_SHARE * (high - low).max(), 1e-3)))
+    origin, serial = np.round((low + high) / 2 / step * 8) * step / 8, 1 + secrets.randbelow(1 << 23)
+    mesh[FRAME] = instancer[FRAME] = [float(serial), *origin.tolist(), float(step)]
+    mesh.vertices.add(VERTICES)
+    values = np.zeros(len(mesh.vertices), np.int32)
+    values[-VERTICES:] = serial
+    put(mesh, FRAME, "INT", "POINT", values)
+    for vertex, point in zip(mesh.vertices[-VERTICES:], origin + step * _STEPS, strict=True):
+        vertex.co, vertex.hide = point, True
+
+
+def frames_in(mesh: bpy.types.Mesh) -> list[Frame]:
+    """Those that are whole. Join and modifiers such as Array give a mesh several."""
+    if FRAME not in mesh.attributes or mesh.is_editmode or mesh.attributes[FRAME].data_type != "INT":
+        return []
+    values, frames = get(mesh, FRAME, np.int32), []
+    for value in np.unique(values[values != 0]).tolist():
+        rows = np.flatnonzero(values == value)
+        for own in rows.reshape(-1, VERTICES).tolist() if len(rows) % VERTICES == 0 else ():
+            frames.append(Frame(abs(value), value < 0, np.array([mesh.vertices[row].co for row in own], np.float64)))
+    return frames
+
+
+def _is_own(nodes: Nodes) -> Any:
+    return nodes.add(
+        "FunctionNodeCompare",
+        {2: nodes.attribute(FRAME, "INT"), 3: serial_of(nodes.tree)},
+        data_type="INT",
+        operation="EQUAL",
+    )
+
+
+def movement(nodes: Nodes, mesh: Any) -> Any:
+    """The socket of the matrix by which an instancer's frame has moved. Without its frame, nothing moves."""
+    _, *origin, step = nodes.tree[FRAME]
+    points, position = (
+        nodes.add("GeometryNodeMeshToPoints", {0: mesh, 1: _is_own(nodes)}),
+        nodes.add("GeometryNodeInputPosition"),
+    )
+    first, *others = (
+        nodes.add("GeometryNodeSampleIndex", {0: points, "Value": position, "Index": row}, data_type="FLOAT_VECTOR")
+        for row in range(VERTICES)
+    )
+    columns = [*(nodes.scaled(nodes.vector("SUBTRACT", each, first), 1 / step) for each in others), first]
+    cells = (nodes.add("ShaderNodeSeparateXYZ", {0: column}).outputs for column in columns)
+    now = nodes.add(
+        "FunctionNodeCombineMatrix", {4 * k + row: cell[row] for k, cell in enumerate(cells) for row in range(3)}
+    )
+    back = nodes.add("FunctionNodeCombineTransform", {"Translation": np.negative(origin).tolist()})
+    count = nodes.add("GeometryNodeAttributeDomainSize", {0: points}, component="POINTCLOUD").outputs["Point Count"]
+    inputs = {0: nodes.math("GREATER_THAN", count, VERTICES - 1), "False": nodes.add("FunctionNodeCombineTransform")}
+    moved = nodes.add("FunctionNodeMatrixMultiply", {0: now, 1: back})
+    return nodes.add("GeometryNodeSwitch", inputs | {"True": moved}, input_type="MATRIX").outputs[0]
+
+
+def marked_applied(nodes: Nodes, mesh: Any) -> Any:
+    """The mesh, with the serial number of its frame made negative."""
+    inputs = {0: mesh, "Selection": _is_own(nodes), "Name": FRAME, "Value": -serial_of(nodes.tree)}
+    return nodes.add("GeometryNodeStoreNamedAttribute", inputs, data_type="INT")
+
+
+def without_frames(nodes: Nodes, mesh: Any) -> Any:
+    """The mesh, without the vertices and the attribute of any frame."""
+    is_frame = nodes.math("ABSOLUTE", nodes.attribute(FRAME, "INT"))
+    rest = nodes.add("GeometryNodeDeleteGeometry", {0: mesh, "Selection": is_frame})
+    return nodes.add("GeometryNodeRemoveAttribute", {0: rest, "Name": FRAME})

@@ -1,0 +1,85 @@
+"""Telling how a plant's mesh has changed since it was made: whether it was only moved as a whole, and how, or edited.
+
+A landmark is a weighted mean of a run of vertices. Moving, turning or scaling a mesh does the same to its landmarks,
+so the matrix can be fitted from them. An edit to even one vertex leaves its landmark off that fit.
+"""
+
+import zlib
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+
+from ...core.base.arrays import Array, arange, even_lots
+from .frames import frames_in, serial_of
+from .meshes import get
+
+_KEPT = "phytomer_landmarks"
+_MOST = 512
+_ROUNDING = 2e-6
+"""The share of a mesh's size by which a few transforms in single precision may move a vertex."""
+_REFITS = 8
+"""Each leaves out the landmarks that fit worst, so that an edited limb does not bend the matrix."""
+
+
+class Changes(NamedTuple):
+    """`matrix` leads from the plant's own frame to the mesh as it is now."""
+
+    matrix: Array
+    is_edited: bool
+
+
+def _landmarks(mesh: bpy.types.Mesh) -> Array:
+    if not (count := len(mesh.vertices)):
+        return np.zeros((0, 3))
+    weights, starts = 0.5 + even_lots(count), arange(0, count, -(-count // _MOST))
+    sums = np.add.reduceat(get(mesh, "position", np.float32, 3) * weights[:, None], starts)
+    return np.asarray(sums / np.add.reduceat(weights, starts)[:, None])
+
+
+def _faces(mesh: bpy.types.Mesh) -> str:
+    """What no transform changes: the counts, the materials of the faces, and their UVs, in any order round a face."""
+    materials = get(mesh, "material_index", np.int32) if "material_index" in mesh.attributes else b""
+    uv = get(mesh, mesh.uv_layers.active.name, np.float32, 2) if mesh.uv_layers.active else np.zeros(0, np.float32)
+    return f"{len(mesh.vertices)} {len(mesh.loops)} {zlib.crc32(materials)} {uv.view(np.uint32).sum(dtype=np.uint64)}"  # type: ignore[arg-type]
+
+
+def record(mesh: bpy.types.Mesh, changes: Changes | None = None) -> None:
+    """Note a mesh as it is now, with any changes that it has already."""
+    matrix, is_edited = changes or Changes(np.eye(4), False)
+    kept = {"points": _landmarks(mesh).ravel(), "faces": _faces(mesh), "matrix": matrix.ravel(), "edited": is_edited}
+    mesh[_KEPT] = kept
+
+
+def _fitted(before: Array, now: Array, tolerance: float) -> tuple[Array, Array]:
+    """The matrix that takes most landmarks to where they are, and which those are."""
+    matrix, rows, is_used = np.eye(4), np.column_stack([before, np.ones(len(before))]), np.ones(len(now), np.bool_)
+    for _ in range(_REFITS):
+        # The smallest change that fits, so that a flat mesh keeps its thickness.
+        matrix[:3] = np.eye(4)[:3] + np.linalg.lstsq(rows[is_used], (now - before)[is_used], rcond=1e-6)[0].T
+        gaps = np.abs(rows @ matrix[:3].T - now).max(axis=1)
+        if gaps[is_used].max() <= tolerance:
+            break
+        is_used = gaps <= max(tolerance, 2 * float(np.median(gaps)))
+    return matrix, gaps <= tolerance
+
+
+def changes_of(mesh: bpy.types.Mesh) -> Changes:
+    """A mesh that has no record, as in a file of the first release, is taken to be as it was made."""
+    frame = next((each for each in frames_in(mesh) if each.serial == serial_of(mesh)), None)
+    if _KEPT not in mesh or mesh.is_editmode:
+        return Changes(frame.matrix(mesh) if frame else np.eye(4), False)
+    kept, now = mesh[_KEPT], _landmarks(mesh)
+    before, matrix = np.array(kept["points"]).reshape(-1, 3), np.array(kept["matrix"]).reshape(4, 4)
+    is_edited = bool(kept["edited"]) or kept["faces"] != _faces(mesh)
+    if int(kept["faces"].split()[0]) == len(mesh.vertices) and not np.array_equal(before, now):
+        # Rounding errors cancel in a mean of many vertices.
+        size = max(np.abs(now).max(), np.abs(before).max())
+        moved, fits = _fitted(before, now, _ROUNDING * size / np.sqrt(len(mesh.vertices) / len(now)))
+        matrix, is_edited = moved @ matrix if fits.mean() > 0.5 else matrix, is_edited or not fits.all()
+    return Changes(frame.matrix(mesh) if frame else matrix, is_edited)
+
+
+def plant_matrix(target: bpy.types.Object) -> Array:
+    """From the frame in which an object's plant was made to the world."""
+    return np.asarray(np.array(target.matrix_world) @ changes_of(target.data).matrix)
