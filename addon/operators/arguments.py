@@ -5,12 +5,13 @@ from typing import Any
 
 from ...core.asset.options import Export
 from ...core.base.settings import Setting, Table, settings_of
+from ...core.base.synonyms import SEASON_WORDS
 from ...core.io.format import Options, Subject
 from ...core.io.registry import readers, routes, write_options
 from ...core.io.save import options_from
 from ...core.motion.options import Timelapse
 from ..scene.wind import wind_of
-from ..state.property_groups import meant, property_of
+from ..state.property_groups import enum_items, meant, property_of
 
 _ANY = 2**31 - 1
 
@@ -21,6 +22,8 @@ def argument(declared: Setting) -> Any:
     if declared.kind in ("int", "float"):
         low = int(declared.low) if declared.kind == "int" else declared.low
         more |= {"min": -_ANY, "max": _ANY, "soft_min": low, "description": declared.help}
+    elif declared.kind == "choice":
+        more["items"] = enum_items(declared, SEASON_WORDS)
     return property_of(declared, **more)
 
 

@@ -39,6 +39,14 @@ def _description(declared: Setting) -> str:
     return f"{text} ({declared.unit})" if declared.unit not in ("", "m") else text
 
 
+def enum_items(declared: Setting, synonyms: Mapping[str, str]) -> list[tuple[str, str, str, int]]:
+    """The items of a choice. A synonym has the number of the choice that it stands for, and so reads back as that."""
+    words = {each: each for each in declared.choices}
+    words |= {word: choice for word, choice in synonyms.items() if choice in words}
+    # Files store the number, so it must not depend on the order of the choices.
+    return [(word, label_of(word), "", zlib.crc32(choice.encode()) >> 9) for word, choice in words.items()]
+
+
 def property_of(declared: Setting, **more: Any) -> Any:
     """The Blender property for a setting that is not a table."""
     common: dict[str, Any] = {"name": _short_label(declared), "description": _description(declared), "options": set()}
@@ -58,9 +66,7 @@ def property_of(declared: Setting, **more: Any) -> Any:
     if declared.kind == "vector":
         return bpy.props.FloatVectorProperty(**common | {"subtype": "TRANSLATION"} | more)
     if declared.kind == "choice":
-        # Files store the number, so it must not depend on the order of the choices.
-        items = [(each, label_of(each), "", zlib.crc32(each.encode()) >> 9) for each in declared.choices]
-        return bpy.props.EnumProperty(**common | {"items": items} | more)
+        return bpy.props.EnumProperty(**common | {"items": enum_items(declared, {})} | more)
     if declared.name in _PATHS:
         common["subtype"] = _PATHS[declared.name]
         more["options"] = more.get("options", set()) | RELATIVE

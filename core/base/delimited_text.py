@@ -13,6 +13,7 @@ from .arrays import Array
 from .errors import PhytomerError, PhytomerWarning, brief, suggest
 from .settings import normal_key
 from .text_files import read_text
+from .units import metres_in
 
 MOST_BYTES = 4 << 30
 
@@ -21,7 +22,9 @@ _HEADER_WITHIN = 50
 _UNITS = ("", "-", "0-1", "share", "m", "metres", "meters", "c", "°c", "ºc", "deg c", "d", "days", "yr", "year")
 _UNITS_OF = {"turn": ("°", "deg", "degrees"), "age": ("y", "years", "yrs", "cycles")}
 _ROW = re.compile(r"(?!```$)[^#]|#(DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!|NULL!)")
-"""Other lines that start with # are comments."""
+"""Other lines that start with # are comments, unless they hold a row."""
+_MISSPELT, _ALIKE = 0.9, 0.75
+"""How like a missing column's name another must be to be refused as a slip of one letter, or to get a hint."""
 _WORDS = {"true": 1.0, "false": 0.0}
 _PLAIN = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None})
 
@@ -99,19 +102,13 @@ def parse_table(
     """
     lines = text.split("\n")
     header, separator, names = _header(path, lines, required, optional)
-    for name in (name for name in names if strict and name and name not in (*required, *optional)):
-        message = f"{path}, line {header + 1}: there is no use for a column {brief(name)}"
-        if (hint := suggest(name, [each for each in optional if each not in names], 0.65)).startswith("did"):
-            raise PhytomerError(f"{message}; {hint}")
-        warnings.warn(f"{message}; the columns are {', '.join(optional)}", PhytomerWarning, stacklevel=2)
+    if strict:
+        _note_unknown(f"{path}, line {header + 1}", names, required, optional)
     wanted = {name: names.index(name) for name in (*required, *optional) if name in names}
     if twice := [name for name in wanted if names.count(name) > 1]:
         raise PhytomerError(f"{path}, line {header + 1}: there are two columns '{twice[0]}'; remove one")
     _check_units(path, header, cells_of(lines[header].lstrip("# "), separator), wanted)
-    blank = f'{separator} \t"\u00a0'
-    numbers = [
-        n for n in range(header + 1, len(lines)) if _ROW.match(lines[n].strip(blank)) and lines[n] != lines[header]
-    ]
+    numbers = _row_numbers(path, lines, header, separator, wanted, [name for name in required if name not in words])
     rows = [lines[number] for number in numbers]
     if not rows:
         raise PhytomerError(f"{path}: there are no rows under the header")
@@ -130,10 +127,55 @@ def parse_table(
     return table
 
 
+def _note_unknown(place: str, names: list[str], required: Sequence[str], optional: Sequence[str]) -> None:
+    absent = [each for each in optional if each not in names]
+    for name in (name for name in names if name and name not in (*required, *optional)):
+        message = f"{place}: there is no use for a column {brief(name)}"
+        if (hint := suggest(name, absent, _MISSPELT)).startswith("did"):
+            raise PhytomerError(f"{message}; {hint}")
+        if not (hint := suggest(name, absent, _ALIKE)).startswith("did"):
+            hint = f"the columns are {', '.join(optional)}"
+        warnings.warn(f"{message}, so it is passed over; {hint}", PhytomerWarning, stacklevel=2)
+
+
+def _holds_numbers(cells: list[str], places: list[int]) -> bool:
+    try:
+        return all(np.isfinite(number_in(cells[place].lstrip("# "), "")) for place in places)
+    except (ValueError, IndexError):
+        return False
+
+
+def _row_numbers(
+    path: Path, lines: list[str], header: int, separator: str, wanted: dict[str, int], numeric: list[str]
+) -> list[int]:
+    """Which lines are rows. A # that starts a column which is not read is part of a tag, as in #1."""
+    blank, places = f'{separator} \t"\u00a0', [wanted[name] for name in numeric]
+    rows, commented = [], []
+    for number in range(header + 1, len(lines)):
+        if (line := lines[number]) == lines[header] or not (text := line.strip(blank)):
+            continue
+        if _ROW.match(text):
+            rows.append(number)
+        elif text.startswith("#"):
+            cells = cells_of(re.sub(r"^\s*#+ +", "#", line[:10_000]), separator)
+            marked = next((place for place, cell in enumerate(cells) if cell), 0)
+            # A tagged row with a bad number is still a row, so that it is reported.
+            is_tag = marked not in wanted.values() and any(_holds_numbers(cells, [place]) for place in places)
+            if is_tag and (separator != " " or not text.startswith("# ")):
+                rows.append(number)
+            elif _holds_numbers(cells, places):
+                commented.append(number)
+    if commented:
+        more = f" and {len(commented) - 1:,} more" * (len(commented) > 1)
+        message = f"{path}, line {commented[0] + 1}{more}: a row that starts with # is a comment, and is left out"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
+    return rows
+
+
 def _check_units(path: Path, header: int, cells: list[str], wanted: dict[str, int]) -> None:
     for name, place in wanted.items():
         stated = re.search(r"[(\[]\s*(.*?)\s*[)\]]", cells[place])
-        if stated and stated[1].lower() not in (*_UNITS, *_UNITS_OF.get(name, ())):
+        if stated and stated[1].lower() not in (*_UNITS, *_UNITS_OF.get(name, ())) and metres_in(stated[1]) != 1:
             raise PhytomerError(
                 f"{path}, line {header + 1}: '{name}' is in {brief(stated[1])}, but tables are read in metres, °C, "
                 "days and shares of 1; convert that column"

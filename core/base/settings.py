@@ -13,6 +13,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from .errors import PhytomerError, brief, suggest
+from .synonyms import choice_for
 
 Kind = Literal[
     "int",
@@ -209,7 +210,7 @@ def _text(declared: Setting, value: Any) -> str:
         if len(value) > _LONGEST_TEXT or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", value):
             raise _wrong(declared, f"one line of at most {_LONGEST_TEXT} characters", value)
         return value
-    word = value.strip().lower()
+    word = choice_for(value.strip().lower(), declared.choices)
     if declared.kind == "colour" and not re.fullmatch("#[0-9a-f]{6}", word):
         raise _wrong(declared, 'a colour such as "#4a6b2a"', value)
     if declared.kind == "choice" and word not in declared.choices:

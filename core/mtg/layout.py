@@ -127,6 +127,13 @@ def _angles(mtg: Mtg, elements: Elements) -> Array:
     return np.asarray(np.radians(np.column_stack([roll, pitch])))
 
 
+def is_skeleton(mtg: Mtg) -> bool:
+    """Whether its vertices are the nodes of a scanned skeleton, as PlantScan3D writes them, and not pieces of stem."""
+    names = {name.lower() for name in mtg.features}
+    has_nodes = "radius" in names or set(mtg.classes) == {"P", "N"}
+    return has_nodes and "zz" in names and not names & {"length", "longueur"}
+
+
 def layout_of(mtg: Mtg, elements: Elements) -> Layout:
     """Between measured ends, elements share the way by their lengths. Past the last, they go on as their angles say."""
     metres, vertex, is_root = float(mtg.notes["length"]), elements.vertex, elements.parent < 0
@@ -146,6 +153,8 @@ def layout_of(mtg: Mtg, elements: Elements) -> Layout:
     _aim(elements, end, length, goal, way_left)
     for number, row in enumerate(np.flatnonzero(is_root & np.isnan(start[:, 0]))):
         below = end[goal[row]] - (0, 0, way_left[row]) if goal[row] >= 0 else (number * _PLANTS_APART, 0, 0)
+        if is_skeleton(mtg) and goal[row] == row:
+            below = end[row]
         start[row] = below if np.isnan(base[row, 0]) else base[row]
     frames = np.empty((len(vertex), 3, 3))
     _lay(elements, length, _angles(mtg, elements), goal, way_left, start, end, frames)

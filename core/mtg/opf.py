@@ -52,6 +52,7 @@ class _Reader:
             list[Array](),
             np.zeros((0, 3)),
         )
+        self.shift = 0
         self.parser.buffer_text, self.parser.CharacterDataHandler = True, self.text.append
         self.parser.StartElementHandler, self.parser.EndElementHandler = self.start, self.end
         self.parser.StartDoctypeDeclHandler = self.refuse_entities
@@ -68,14 +69,25 @@ class _Reader:
         self.tags.append(tag)
         self.text.clear()
         if tag in _EDGES:
-            symbol = re.sub(r"[\W\d]", "_", given.get("class", "")) or "Node"
-            self.classes.setdefault(symbol, Class(max(1, int(given.get("scale", len(self.classes) + 1)))))
-            self.rows.append((symbol, abs(int(given.get("id", 0))) % 10**9, _EDGES[tag], self.open[-1]))
-            self.open.append(len(self.rows) - 1)
+            self._open_vertex(tag, given)
         elif tag == "attribute":
-            self.types["_".join(given["name"].split())] = _TYPES.get(given.get("class", ""), "STRING")
+            self.types["_".join(given["name"].split())] = _TYPES.get(given.get("class", "").split("_")[0], "STRING")
         elif tag in ("mesh", "shape", "geometry"):
             self.entry, self.faces = {key.lower(): value for key, value in given.items()}, []
+
+    def _open_vertex(self, tag: str, given: dict[str, str]) -> None:
+        """A scene at scale 0 is the MTG's own vertex 0. Where a plant is at scale 0, every scale is one more."""
+        symbol = re.sub(r"[\W\d]", "_", given.get("class", "")) or "Node"
+        scale = int(given.get("scale", len(self.classes) + 1))
+        if tag == "topology" and scale == 0:
+            if symbol.lower() == "scene":
+                self.open.append(0)
+                return
+            self.shift = 1
+        self.classes.setdefault(symbol, Class(max(1, scale + self.shift)))
+        edge = _EDGES[tag] if self.open[-1] else "/"
+        self.rows.append((symbol, abs(int(given.get("id", 0))) % 10**9, edge, self.open[-1]))
+        self.open.append(len(self.rows) - 1)
 
     def end(self, tag: str) -> None:
         text, _ = "".join(self.text).strip(), self.tags.pop()

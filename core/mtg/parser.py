@@ -40,6 +40,7 @@ class _Reader:
         self.values, self.later = dict[str, dict[int, str]](), dict[int, list[dict[str, str]]]()
         self.known, self.aliases = dict[tuple[int, str, str, int], int](), dict[str, int]()
         self.has_scene = False
+        self.bearers, self.wholes = dict[int, int](), set[int]()
 
     def error(self, problem: str) -> PhytomerError:
         return PhytomerError(f"{self.source}, line {self.line}: {problem}")
@@ -93,6 +94,8 @@ class _Reader:
         if len(self.symbol) > MOST_VERTICES:
             raise TooBigError(f"{self.source}, line {self.line}: it passes the limit of {MOST_VERTICES:,} vertices")
         self.known[at, edge, symbol, index] = len(self.symbol)
+        if edge == "/":
+            self.wholes.add(at)
         for column, value in ((self.symbol, symbol), (self.index, index), (self.edge, edge), (self.anchor, at)):
             column.append(value)  # type: ignore[arg-type]
         return len(self.symbol) - 1
@@ -124,6 +127,13 @@ class _Reader:
                 raise self.error(f"'{code[0]}' goes on from the code above it, and there is none in its column")
             return above, code[1:]
         return next((each for each in reversed(last[:column]) if each is not None), 0), code
+
+    def _resumed(self, at: int, code: str) -> int:
+        """After `^+B2`, whose parts are coded in the next column, its own column goes on from the part that bears it."""
+        if at not in self.bearers or not (label := _LABEL.match(code)) or label[2] not in self.classes:
+            return at
+        is_finer = self.classes[label[2]].scale > self._scale(at)
+        return self.bearers[at] if (code[0] != "/" and is_finer) or (code[0] == "+" and at in self.wholes) else at
 
     def _observed(self, names: dict[int, str], cells: list[str]) -> dict[str, str]:
         seen = {}
@@ -158,10 +168,14 @@ class _Reader:
                 raise self.error(f"it has {problem} in the wrong column")
             column, code = codes[0][0], "".join(codes[0][1].split())
             at, rest = self._start(code, column, last)
+            at = at if code[0] == "(" else self._resumed(at, rest)
             targets, seen = (
                 self._follow(at, rest, code[0] == "(" or (code[0] == "/" and column == 0)),
                 self._observed(names, cells),
             )
+            bearer = self.anchor[targets[-1]]
+            if code[0] == "^" and self.edge[targets[-1]] == "+" and self._scale(bearer) > self._scale(targets[-1]):
+                self.bearers[targets[-1]] = bearer
             last[column:] = [*[None] * (column - len(last)), targets[-1]]
             if code == "*":
                 self.later.setdefault(at, []).append(seen)

@@ -15,20 +15,29 @@ from ..plant.source import Measured
 from ..plant.topology import borne, nearest_below, summed_from_root
 from .elements import WOOD, Elements, at_base, elements_of
 from .graph import Mtg
-from .layout import Layout, layout_of
+from .layout import Layout, is_skeleton, layout_of
 from .writer import mtg_text
 
-_TOP = ("TopDia", "TopDiameter", "Diameter", "Diam", "Width")
-_BOTTOM = ("BottomDia", "BottomDiameter", "BotDia")
+_TOP = ("TopDia", "TopDiameter", "Diameter", "Diam", "Diametre", "Width")
+_BOTTOM = ("BottomDia", "BottomDiameter", "BotDia", "BaseDia", "BaseDiameter")
+_TOP_RADII, _BOTTOM_RADII = ("TopRadius", "Radius", "Rayon"), ("BottomRadius", "BaseRadius")
 _TWIG, _POWER = 0.0015, 0.4
 _TALLEST, _LOWEST, _STOUTEST = 20.0, 0.02, 0.15
 """Past these, in metres and as a share of the height, a unit that was not given is doubted."""
+_LOWEST_SCANNED = 0.5
+"""Metres. A skeleton from a scan has its cloud's unit, which is seldom centimetres, so it is doubted sooner."""
+
+
+def _diameters(mtg: Mtg, names: tuple[str, ...], radii: tuple[str, ...]) -> Array:
+    """Of each vertex, or else twice its radius."""
+    given = mtg.numbers(*names)
+    return np.asarray(np.abs(np.where(np.isnan(given), 2 * mtg.numbers(*radii), given)))
 
 
 def _radii(mtg: Mtg, elements: Elements, is_wood: Array, wood: Internodes) -> tuple[Array, Array]:
     """A missing one is that of the nearest below on its axis, or else follows the pipe model from its bearer's."""
     scale, vertex = float(mtg.notes["diameter"]) / 2, elements.vertex[is_wood]
-    tops, bottoms = np.abs(mtg.numbers(*_TOP)) * scale, np.abs(mtg.numbers(*_BOTTOM)) * scale
+    tops, bottoms = _diameters(mtg, _TOP, _TOP_RADII) * scale, _diameters(mtg, _BOTTOM, _BOTTOM_RADII) * scale
     top, base = tops[vertex], at_base(mtg, elements, np.where(np.isnan(bottoms), tops, bottoms))[is_wood]
     top = np.where(np.isnan(top), np.where(np.isnan(base), bottoms[vertex], base), top)
     load = borne(wood.parent, np.linalg.norm(wood.end - wood.start, axis=1) + 1e-6)
@@ -71,7 +80,8 @@ def _doubts(mtg: Mtg, layout: Layout, wood: Internodes, guesses_units: bool) -> 
     if not layout.known and not has_lengths:
         return ["it has no positions or lengths, so its shape and sizes are only a diagram"]
     doubts = [] if layout.known else ["it has no positions, so it is laid out from its lengths and angles"]
-    if guesses_units and not _LOWEST < height < _TALLEST:
+    lowest = _LOWEST_SCANNED if is_skeleton(mtg) else _LOWEST
+    if guesses_units and not lowest < height < _TALLEST:
         doubts.append(f"taken as centimetres, it is {height:.3g} m tall; if that is wrong, give --units")
     elif guesses_units and (stem := 2 * wood.start_radius.max(initial=0)) > _STOUTEST * height:
         doubts.append(

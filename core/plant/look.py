@@ -103,7 +103,7 @@ class Flower(Table):
     True
     """
 
-    season: str = setting("never", "When it flowers", choices=("never", "spring", "summer", "autumn"))
+    season: str = setting("never", "When it flowers", choices=("never", "spring", "summer", "autumn", "bare"))
     size: float = setting(0.04, "Width of an open flower", 0.001, 2, "m")
     cluster: int = setting(1, "Flowers in the place of one fruit", 1, 60)
     petals: int = setting(5, "Petals of a flower", 1, 100)
