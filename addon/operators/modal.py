@@ -12,7 +12,12 @@ from ..state import kernels, stored
 
 _SLICE = 0.05  # seconds of work between redraws
 _NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
-_WORDS = {" --units": " Units", " --diameter-units": " Diameter Units", "'phytomer convert'": "Import Plant"}
+_WORDS = {
+    " --units": " Units",
+    "give --up y": "import it with Up set to Y",
+    " --diameter-units": " Diameter Units",
+    "'phytomer convert'": "Import Plant",
+}
 
 
 def is_in_object_mode(operator: Any, context: Any) -> bool:

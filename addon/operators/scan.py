@@ -33,12 +33,12 @@ class PHYTOMER_OT_import_cloud(Browsing):
     kinds_of_work = ("scans",)
     bl_options = {"UNDO"}
     poll = classmethod(is_in_object_mode)
-    __annotations__ = browsing(readable(Subject.CLOUD)) | {"units": arguments_of(Reading)["units"]}
+    __annotations__ = browsing(readable(Subject.CLOUD)) | arguments_of(Reading, only=("units", "up"))
 
     def work(self, _context: Any) -> Work[None]:
-        path = path_of(self.filepath)
-        shown, origin, points = yield from scanned.importing(path, self.units)
-        plant_objects.activate(plant_objects.linked(scanned.add_cloud(path, self.units, shown, origin, len(points))))
+        path, asked = path_of(self.filepath), Reading(units=self.units, up=self.up)
+        shown, origin, points = yield from scanned.importing(path, asked)
+        plant_objects.activate(plant_objects.linked(scanned.add_cloud(path, asked, shown, origin, len(points))))
 
 
 class PHYTOMER_OT_scan(Staged):
@@ -54,7 +54,7 @@ class PHYTOMER_OT_scan(Staged):
     }
 
     def work(self, context: Any) -> Work[None]:
-        asked, source = Reading(self.method, self.units), context.object
+        asked, source = Reading(self.method, self.units, self.up), context.object
         if not self.filepath and source is None:
             raise PhytomerError("there is nothing to scan; select a point cloud or a mesh, or give a file")
         yield "Starting"
@@ -63,7 +63,7 @@ class PHYTOMER_OT_scan(Staged):
 
         if self.filepath:
             path = path_of(self.filepath)
-            shown, origin, points = yield from scanned.importing(path, asked.units)
+            shown, origin, points = yield from scanned.importing(path, asked)
             name, place = path.name, context.scene.cursor.location
         else:
             points, origin = yield from scanned.taking_points(source, asked)
@@ -72,7 +72,7 @@ class PHYTOMER_OT_scan(Staged):
         plant = yield from scanned.finishing(plant, Finish(self.colour, self.shoots, self.season))
         yield from plant_objects.adding(plant, at=(np.array(place) + plant.origin - origin).tolist())
         if self.filepath:
-            plant_objects.linked(scanned.add_cloud(path, asked.units, shown, origin, len(points)))
+            plant_objects.linked(scanned.add_cloud(path, asked, shown, origin, len(points)))
 
 
 class PHYTOMER_OT_dress(Staged):

@@ -96,13 +96,13 @@ SOURCE = ObjectSource(
 )
 
 
-def importing(path: Path, units: str) -> Work[tuple[Array, Array, Array]]:
+def importing(path: Path, asked: Reading) -> Work[tuple[Array, Array, Array]]:
     """Read a cloud. Gives the points to show, from its foot; that foot; and all the points."""
     yield "Starting"
     from ...core.readers.clouds.cloud_file import reading
     from ...core.scan.subsample import thinned
 
-    points = yield from reading(path, units)
+    points = yield from reading(path, asked.units, asked.up)
     yield "Thinning the cloud"
     shown = (
         points
@@ -114,11 +114,17 @@ def importing(path: Path, units: str) -> Work[tuple[Array, Array, Array]]:
     return shown - origin, origin, points
 
 
-def add_cloud(path: Path, units: str, shown: Array, origin: Array, count: int) -> bpy.types.Object:
+def add_cloud(path: Path, asked: Reading, shown: Array, origin: Array, count: int) -> bpy.types.Object:
     """Put a cloud's object at the 3D cursor. It remembers its file, for the points that it does not show."""
     with drafting() as draft:
         target = new_cloud(path.stem, shown, draft)
-    facts = {"format": stored.FORMAT, "path": str(path.resolve()), "units": units, "origin": origin.tolist()}
+    facts = {
+        "format": stored.FORMAT,
+        "path": str(path.resolve()),
+        "units": asked.units,
+        "up": asked.up,
+        "origin": origin.tolist(),
+    }
     target[CLOUD], target.location = (
         json.dumps(facts | {"points": count, "shown": len(shown)}),
         bpy.context.scene.cursor.location,
@@ -143,10 +149,13 @@ def taking_points(source: bpy.types.Object, asked: Reading) -> Work[tuple[Array,
         raise PhytomerError(
             f"{source.name} was imported with the units '{facts['units']}'; import it again with '{asked.units}'"
         )
+    if asked.up not in ("z", facts.get("up")):
+        remedy = "import it again with Y up, or turn it" if facts else "turn it"
+        raise PhytomerError(f"{source.name} is scanned as it stands in the scene; {remedy} upright and set Up to Z")
     origin = np.array(facts.get("origin", source.matrix_world.translation))
     if facts and facts["points"] > facts["shown"] == len(points):
         if (path := path_of(facts["path"], source)).exists():
-            points = (yield from reading(path, facts["units"])) - origin
+            points = (yield from reading(path, facts["units"], facts.get("up", "z"))) - origin
         else:
             message = (
                 f"{path} is missing, so only the {len(points):,} of its {facts['points']:,} points that show are used"

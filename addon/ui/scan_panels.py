@@ -23,8 +23,10 @@ class PHYTOMER_PT_scan(Sidebar):
         layout, source, asked = self.form(), context.object, context.window_manager.phytomer.reading
         column = layout.column(align=True)
         column.prop(asked, "units")
+        column.prop(asked, "up")
         column.prop(asked, "method")
-        layout.operator("phytomer.import_cloud", icon="IMPORT").units = asked.units
+        load = layout.operator("phytomer.import_cloud", icon="IMPORT")
+        load.units, load.up = asked.units, asked.up
         if facts := scanned.cloud_facts(source):
             layout.label(text=f"{facts['shown']:,} of {facts['points']:,} points shown")
         row = layout.row()
@@ -33,7 +35,7 @@ class PHYTOMER_PT_scan(Sidebar):
             bool(source and source.type in ("MESH", "POINTCLOUD") and not stored.is_plant(source)),
         )
         scan = row.operator("phytomer.scan", icon="OUTLINER_OB_POINTCLOUD")
-        scan.method, scan.units = asked.method, asked.units
+        scan.method, scan.units, scan.up = asked.method, asked.units, asked.up
 
 
 class PHYTOMER_MT_shoots(bpy.types.Menu):

@@ -25,7 +25,9 @@ _TABLES = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Its arguments and flags."""
-    parser.add_argument("cloud", metavar="CLOUD", type=Path, help="A text, PLY, PCD, LAS, LAZ or E57 file of points")
+    parser.add_argument(
+        "cloud", metavar="CLOUD", type=Path, help="A text, PLY, PCD, LAS, LAZ, COPC, E57 or PTX file of points"
+    )
     add_settings(parser, Reading)
     for flag, text in _TABLES.items():
         parser.add_argument(f"--{flag}", metavar="FILE.csv", type=Path, help=text)

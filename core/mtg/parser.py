@@ -129,7 +129,7 @@ class _Reader:
         return next((each for each in reversed(last[:column]) if each is not None), 0), code
 
     def _resumed(self, at: int, code: str) -> int:
-        """After `^+B2`, whose parts are coded in the next column, its own column goes on from the part that bears it."""
+        """After `^+B2`, whose parts are in the next column, its own column goes on from the part that bears it."""
         if at not in self.bearers or not (label := _LABEL.match(code)) or label[2] not in self.classes:
             return at
         is_finer = self.classes[label[2]].scale > self._scale(at)

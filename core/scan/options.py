@@ -13,7 +13,8 @@ class Reading(Table):
     method: str = setting(
         "axes", "Fit cylinders along each branch, or join the contours of level slices", choices=("axes", "slices")
     )
-    units: str = setting("auto", "The cloud's unit; auto is what its header says, or metres", choices=("auto", *METRES))
+    units: str = setting("auto", "The cloud's unit; auto is what its file says, or metres", choices=("auto", *METRES))
+    up: str = setting("z", "The cloud's vertical axis; phones and photogrammetry often write Y", choices=("z", "y"))
 
 
 @dataclass(frozen=True)

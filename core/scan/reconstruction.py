@@ -17,6 +17,7 @@ from ..geometry.far_origin import is_far
 from ..plant.graph import Plant, flat_plant
 from ..plant.source import Scanned
 from ..readers.clouds.cloud_file import checked_points, reading
+from ..readers.clouds.upright import lying_axis
 from .distances import nearest_bark
 from .internodes import grounded, internodes_of, simplified, with_whole_axes
 from .options import Reading
@@ -122,6 +123,10 @@ def reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruct
 
 def _reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruction]:
     refuse_few(len(points))
+    if axis := lying_axis(points):
+        remedy = "give --up y" if (axis, asked.up) == ("Y", "z") else "turn it so that Z is up"
+        message = f"{name}: it seems to lie on its side, with {axis} up; if so, {remedy}"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
     origin = np.rint(np.median(points[:: 1 + len(points) // 1000], axis=0))
     cloud = yield from preparing(points - origin, _height(points))
     fitted = yield from fitting(cloud)
@@ -166,18 +171,20 @@ def _reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruc
 def scanning(cloud: Any, asked: Reading) -> Work[Reconstruction]:
     """The same for a file or an array."""
     if isinstance(cloud, str | os.PathLike):
-        return (yield from reconstructing((yield from reading(Path(cloud), asked.units)), asked, os.fspath(cloud)))
-    return (yield from reconstructing(checked_points(cloud, asked.units, "Scan"), asked, "Scan"))
+        return (
+            yield from reconstructing((yield from reading(Path(cloud), asked.units, asked.up)), asked, os.fspath(cloud))
+        )
+    return (yield from reconstructing(checked_points(cloud, asked.units, "Scan", asked.up), asked, "Scan"))
 
 
 def reconstruct(
-    cloud: CloudLike, method: str = "axes", units: str = "auto", *, progress: Progress | None = None
+    cloud: CloudLike, method: str = "axes", units: str = "auto", *, up: str = "z", progress: Progress | None = None
 ) -> Reconstruction:
     """Reconstruct the trees in a point cloud, and tell what each point is.
 
     Parameters
     ----------
-    cloud, method, units
+    cloud, method, units, up
         As in `scan`.
     progress : callable, optional
         Called with the name of each stage.
@@ -193,10 +200,12 @@ def reconstruct(
     >>> bool(np.nanmedian(phytomer.reconstruct(pole).distance) < 0.002)
     True
     """
-    return finish(scanning(cloud, Reading(method, units)), progress)
+    return finish(scanning(cloud, Reading(method, units, up)), progress)
 
 
-def scan(cloud: CloudLike, method: str = "axes", units: str = "auto", *, progress: Progress | None = None) -> Plant:
+def scan(
+    cloud: CloudLike, method: str = "axes", units: str = "auto", *, up: str = "z", progress: Progress | None = None
+) -> Plant:
     """Reconstruct the trees in a point cloud. `reconstruct` also tells what each point is.
 
     Parameters
@@ -205,7 +214,7 @@ def scan(cloud: CloudLike, method: str = "axes", units: str = "auto", *, progres
         A file that `load_cloud` reads, or points of shape (n, 3).
     method : str
         "axes" fits cylinders along each branch. "slices" joins the contours of level slices.
-    units : str
+    units, up : str
         As in `load_cloud`.
     progress : callable, optional
         Called with the name of each stage.
@@ -222,18 +231,20 @@ def scan(cloud: CloudLike, method: str = "axes", units: str = "auto", *, progres
     >>> round(phytomer.summarize(phytomer.scan(pole)).dbh_m, 2)
     0.2
     """
-    return reconstruct(cloud, method, units, progress=progress).plant
+    return reconstruct(cloud, method, units, up=up, progress=progress).plant
 
 
-def load_cloud(path: str | os.PathLike[str], units: str = "auto") -> Array:
+def load_cloud(path: str | os.PathLike[str], units: str = "auto", *, up: str = "z") -> Array:
     """Read the points of a point cloud.
 
     Parameters
     ----------
     path : str or path
-        A text, PLY, PCD, LAS, LAZ or E57 file.
+        A text, PLY, PCD, LAS, LAZ, COPC, E57 or PTX file.
     units : str
-        Its unit, such as "mm". With "auto" it is what the header says, or else metres.
+        Its unit, such as "mm". With "auto" it is what the header or the coordinate system says, or else metres.
+    up : str
+        Its vertical axis, "z" or "y". The points come back with Z up.
 
     Returns
     -------
@@ -246,4 +257,5 @@ def load_cloud(path: str | os.PathLike[str], units: str = "auto") -> Array:
     >>> bool(phytomer.load_cloud("cloud.xyz", units="mm").max() < 2)
     True
     """
-    return finish(reading(Path(path), Reading(units=units).units))
+    asked = Reading(units=units, up=up)
+    return finish(reading(Path(path), asked.units, asked.up))

@@ -10,7 +10,7 @@ from ..format import Format, Options, Reader, Subject
 
 
 def _read(path: Path, options: Options) -> Work[Array]:
-    return reading(path, options[Reading].units)
+    return reading(path, options[Reading].units, options[Reading].up)
 
 
 FORMAT = Format("Point cloud", EXTENSIONS, readers=[Reader(Subject.CLOUD, _read, "points to scan", (Reading,))])

@@ -11,19 +11,23 @@ from ...base.errors import PhytomerError, PhytomerWarning
 from ...base.progress import Work
 from ...base.text_files import extension_of, read_bytes
 from ...base.units import METRES
+from ..coordinate_systems import System, metres_per_degree, system_beside
+from .cloud import Cloud, note
+from .e57 import reading_e57
+from .las import reading_las
 from .pcd import read_pcd
 from .ply import read_ply
-from .scanners import reading_e57, reading_las
-from .text import as_bytes, layout_of, parse_points
+from .ptx import reading_ptx
+from .table import read_text_cloud
 
 MOST_BYTES = 8 << 30
-EXTENSIONS = (".xyz", ".txt", ".asc", ".pts", ".csv", ".tsv", ".ply", ".pcd", ".las", ".laz", ".e57")
+EXTENSIONS = (".xyz", ".txt", ".asc", ".pts", ".csv", ".tsv", ".ply", ".pcd", ".las", ".laz", ".copc", ".e57", ".ptx")
 
 _FARTHEST = 1e10
 
 
-def checked_points(values: ArrayLike, units: str, name: str) -> Array:
-    """Points in metres, without those that are not finite."""
+def checked_points(values: ArrayLike, units: str, name: str, up: str = "z") -> Array:
+    """Points in metres with Z up, without those that are not finite."""
     try:
         points = np.asarray(values, np.float64)
     except (TypeError, ValueError):
@@ -41,19 +45,45 @@ def checked_points(values: ArrayLike, units: str, name: str) -> Array:
         points = points[is_kept]
     if not len(points):
         raise PhytomerError(f"{name}: it has no points")
+    if up == "y":
+        points = np.column_stack([points[:, 0], -points[:, 2], points[:, 1]])
     return points if METRES.get(units, 1.0) == 1 else points * METRES[units]
 
 
-def reading(path: Path, units: str) -> Work[Array]:
+def _reading(path: Path, extension: str) -> Work[Cloud]:
+    if extension in (".las", ".laz", ".copc", ".e57"):
+        return (yield from (reading_e57 if extension == ".e57" else reading_las)(path))
+    data = read_bytes(path, MOST_BYTES)
+    if extension == ".ptx":
+        return (yield from reading_ptx(path, data))
+    if extension == ".pcd":
+        return Cloud(read_pcd(path, data))
+    return (read_ply if extension == ".ply" else read_text_cloud)(path, data)
+
+
+def _in_metres(path: Path, points: Array, system: System) -> Array:
+    """Degrees become metres from the cloud's south-west corner, which is true enough over the width of a forest."""
+    across, height = system.scales
+    for message in system.notes():
+        note(path, message)
+    if system.in_degrees:
+        (west, south), (east, north) = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
+        if max(-west, east) <= 360 and max(-south, north) <= 90:
+            origin = f"longitude {west:.8f} and latitude {south:.8f}"
+            note(path, f"it is in degrees, so x and y are converted to metres east and north of {origin}")
+            return np.asarray((points - (west, south, 0)) * (*metres_per_degree((south + north) / 2), height))
+        note(path, "it says that it is in degrees, but its x and y are too large for that, and are taken as lengths")
+    return points if across == height == 1 else points * (across, across, height)
+
+
+def reading(path: Path, units: str, up: str = "z") -> Work[Array]:
     """`load_cloud`, stage by stage."""
-    extension, stated = extension_of(path, EXTENSIONS, "read a cloud from"), ""
+    extension = extension_of(path, EXTENSIONS, "read a cloud from")
     yield f"Reading {path.name}"
-    if extension in (".las", ".laz", ".e57"):
-        points = yield from (reading_e57 if extension == ".e57" else reading_las)(path)
-    elif extension in (".ply", ".pcd"):
-        points = (read_ply if extension == ".ply" else read_pcd)(path, read_bytes(path, MOST_BYTES))
-    else:
-        data = as_bytes(path, read_bytes(path, MOST_BYTES))
-        layout, stated = layout_of(path, data)
-        points = parse_points(path, data, layout)
-    return checked_points(points, stated if units == "auto" else units, str(path))
+    points, system = yield from _reading(path, extension)
+    if system == System():
+        system = system_beside(path)
+    if units != "auto":
+        system = System(METRES[units], METRES[units], system.in_degrees)
+    points = _in_metres(path, checked_points(points, "m", str(path)), system)
+    return points if up == "z" else checked_points(points, "m", str(path), up)

@@ -1,0 +1,151 @@
+"""Clouds as tables of text: XYZ, TXT, ASC, PTS and CSV. The first lines are cut into cells, to find the layout."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...base.delimited_text import cells_of
+from ...base.errors import PhytomerError
+from ..coordinate_systems import System
+from .cloud import Cloud, note
+from .columns import Columns, named_columns, with_stated_unit
+from .text import LINE, Layout, as_bytes, parse_points
+
+_NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|nan|na|inf)", re.IGNORECASE)
+_COMMENTED_POINT = re.compile(rb'[\r\n]"?#[^\s,;|]*(?:[ \t,;|"]+[-+]?\d[\d.]*){3}')
+_XYZ_FIRST = (".xyz", ".pts")
+"""Files whose first three columns are the coordinates by convention."""
+_SEPARATORS = ";\t| ,"
+_SAMPLED = 120
+
+
+Rows = list[tuple[int, list[str]]]
+"""The number and the cells of some lines."""
+
+
+def _numeric(cells: list[str]) -> list[int]:
+    return [k for k, cell in enumerate(cells) if _NUMBER.fullmatch(cell)]
+
+
+def _names(header: str, separator: str) -> list[str]:
+    """The cells of a line, with a unit in brackets kept with its name."""
+    header = re.sub(r"\s*[(\[][^)\]]*[)\]]", lambda unit: "_".join(unit[0].split()), header.lstrip("/#% "))
+    own = separator if separator in header else next((each for each in ",;\t|" if each in header), " ")
+    return cells_of(header.encode("latin-1").decode("utf-8", "replace"), own)
+
+
+def _under_names(path: Path, names: list[str], named: Columns, rows: Rows, line: str) -> tuple[int, ...]:
+    """The places of named columns. R writes row names under no heading, so its header is one name short."""
+    cells, places = rows[0][1], named.places
+    if named.is_guess:
+        note(path, f"the columns {', '.join(names[k] for k in places)} are taken as x, y and z; rename any others")
+    if len(cells) != len(names) + 1 or not cells[-1]:
+        return places
+    firsts = [each[0] for _, each in rows]
+    if not _NUMBER.fullmatch(cells[0]) or (line.lstrip()[:1] == '"' and not line.rstrip().endswith('"')):
+        return tuple(each + 1 for each in places)
+    are_names = all(map(str.isdecimal, firsts)) and len(set(firsts)) == len(firsts)
+    are_names &= _is_index(rows, 0) or not all(_is_whole(rows, each) for each in places[1:])
+    note(path, f"its header is one name short, so the {'first' if are_names else 'last'} column is passed over")
+    return tuple(each + are_names for each in places)
+
+
+def _without_names(path: Path, rows: Rows) -> tuple[int, ...]:
+    """The first three numbers, after any that counts the points or names their tree."""
+    columns = _numeric(rows[0][1])
+    if len(columns) == 3:
+        return tuple(columns)
+    is_label = _is_whole(rows, columns[0]) and not any(_is_whole(rows, each) for each in columns[1:4])
+    places = columns[is_label or _is_index(rows, columns[0]) :][:3]
+    firsts = [
+        float(cell.replace(",", "."))
+        for cell in _column(rows, columns[0])
+        if cell[-1:].isdecimal() and _NUMBER.fullmatch(cell)
+    ]
+    # A time or a label never falls, and a coordinate soon does.
+    if places != [0, 1, 2] or path.suffix.lower() not in _XYZ_FIRST or firsts == sorted(firsts):
+        taken = "{}, {} and {}".format(*(each + 1 for each in places))
+        note(path, f"no header names x, y and z, so columns {taken} are taken; if that is wrong, add one")
+    return tuple(places)
+
+
+def _layout(path: Path, data: bytes) -> tuple[Layout, System]:
+    """How the first lines are laid out, and the unit that their header gives, if any."""
+    lines = [
+        (each.start(), each[0][:2000].decode("latin-1").strip("\r\n"))
+        for _, each in zip(range(_SAMPLED), LINE.finditer(data), strict=False)
+    ]
+
+    def rows(separator: str, may_be_wordy: bool) -> Rows:
+        parted = ((k, cells_of(line, separator)) for k, (_, line) in enumerate(lines) if line[:1] not in "#/")
+        return [
+            (k, cells)
+            for k, cells in parted
+            if len(_numeric(cells)) >= 3
+            and (may_be_wordy or 2 * len(_numeric(cells)) >= len([*filter(None, cells)]) - 1)
+        ]
+
+    may_be_wordy = not any(rows(each, False) for each in _SEPARATORS)
+    separator = max(_SEPARATORS, key=lambda each: len(rows(each, may_be_wordy)))
+    found = rows(separator, may_be_wordy)
+    if not found:
+        raise PhytomerError(f"{path}: none of its first lines has three numbers; each point needs its x, y and z")
+    # A title may hold numbers too, so the points start where lines become like the most.
+    width = int(np.bincount([len(_numeric(cells)) for _, cells in found]).argmax())
+    found = found[
+        next(
+            k
+            for k, (_, cells) in enumerate(found)
+            if len(_numeric(cells)) == width or len(_numeric(cells)) == len(cells)
+        ) :
+    ]
+    (first, cells), system = found[0], System()
+    if any(re.search(r"(?i)\b(startx|x0|axis_direction)\b", line) for _, line in lines[:first]):
+        raise PhytomerError(f"{path}: this is a table of cylinders, and not a cloud; read it with 'phytomer convert'")
+    headers = (_names(line, separator) for _, line in lines[:first][::-1])
+    if header := next(((names, named) for names in headers if (named := named_columns(names))), None):
+        names, named = header
+        if separator == "," and len([*filter(None, cells)]) >= len(names) + 3:
+            raise PhytomerError(
+                f"{path}, line {first + 1}: it has {len(cells)} values under {len(names)} names; quote decimal commas"
+            )
+        columns, system = _under_names(path, names, named, found, lines[first][1]), named.system
+    else:
+        columns = _without_names(path, found)
+    system = with_stated_unit(system, "\n".join(line for _, line in lines[:first]))
+    # A damaged first point is no title. It is read as the others are, and so is reported.
+    while (
+        first
+        and len(above := cells_of(lines[first - 1][1], separator)) == len(cells)
+        and len(_numeric(above)) >= len(_numeric(cells)) - 1
+        and lines[first - 1][1][:1] not in "#/"
+    ):
+        first -= 1
+    mark = ord(",") if any("," in cell for _, cells in found for cell in cells if _NUMBER.fullmatch(cell)) else ord(".")
+    return Layout(lines[first][0], ord(separator), mark, (columns[0], columns[1], columns[2])), system
+
+
+def _column(rows: Rows, column: int) -> list[str]:
+    return [each[column] for _, each in rows if column < len(each)]
+
+
+def _is_whole(rows: Rows, column: int) -> bool:
+    return all(each.lstrip("-").isdecimal() for each in _column(rows, column))
+
+
+def _is_index(rows: Rows, column: int) -> bool:
+    cells = _column(rows, column)
+    return (
+        len(cells) > 2
+        and all(each.isdecimal() and len(each) < 19 for each in cells)
+        and bool((np.diff(np.array(cells, np.int64)) > 0).all())
+    )
+
+
+def read_text_cloud(path: Path, data: bytes) -> Cloud:
+    """The points of a table in any usual layout."""
+    layout, system = _layout(path, data := as_bytes(path, data))
+    if b"#" in data and (commented := sum(1 for _ in _COMMENTED_POINT.finditer(data))):
+        note(path, f"{commented:,} lines with three numbers start with #, and are left out as comments")
+    return Cloud(parse_points(path, data, layout), system)
