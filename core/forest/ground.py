@@ -36,10 +36,10 @@ def load_terrain(land: Land, seed: int) -> Terrain:
             terrain_under, triangles[:, :, [0, 2, 1]] * (1, -1, 1) if land.up == "y" else triangles
         )
     else:
-        rows, corner, cell = read_raster(path)
+        rows, corner, cell = read_raster(path, land.relief)
         if corner is None or cell is None:
             side = land.width / rows.shape[1]
-            rows, corner, cell = rows * land.relief, (0.0, 0.0), (side, land.length / len(rows) or side)
+            corner, cell = (0.0, 0.0), (side, land.length / len(rows) or side)
         if not (np.isfinite([*corner, *cell]).all() and min(cell) > 0):
             raise PhytomerError(f"{path}: its corner or the size of its cells is no usable number")
         make = functools.partial(terrain_of, rows[::-1].T, corner, cell)

@@ -9,25 +9,30 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import PhytomerError, brief
-from ..base.images import PNG_SIGNATURE, check_size, is_tiff, read_png, read_tiff, reporting_damage
+from ..base.images import PNG_SIGNATURE, check_size, png_transparent_colour, read_png, reporting_damage
 from ..base.text_files import decoded, read_bytes
+from ..base.tiff import is_tiff, read_tiff
+from .coordinate_systems import sidecar
+from .georeference import Georeference, tagged, with_sidecars
+from .map_grid import Raster, map_of, note
 
 EXTENSIONS = (".png", ".tif", ".tiff", ".pgm", ".r16", ".raw", ".asc", ".txt", ".grd")
 _MOST_BYTES = 1 << 30
 _KEYS = r"ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?"
 _PAIR = re.compile(rf'(?im)^[ \t"]*({_KEYS})["\s:=;,]+?([-+]?(?:[.,]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?|nan))[^\n]*\n')
 _MISSING = ("nan", "na", "null", "*")
-_PIXEL_SCALE, _TIE_POINT, _GEO_KEYS, _NO_DATA = 33550, 33922, 34735, 42113
-"""The tags of a GeoTIFF."""
-_MODEL_KEY, _GEOGRAPHIC, _RASTER_KEY, _PIXEL_IS_POINT = 1024, 2, 1025, 2
+_VOIDS = (-9999, -32767, -32768, -99999, -999999)
+"""What programs write for no data, often without saying so. No land is that low."""
+_BRIGHTEST = 2
+"""An image of floats runs from 0 to 1, give or take. One that goes past this holds heights."""
 
 
-class Raster(NamedTuple):
-    """Rows from north to south. A map has its `corner` and `cell`; an image has neither, and runs from 0 to 1."""
+class _Grid(NamedTuple):
+    """Samples as they are stored, with NaN for none. `white` is an image's greatest, or None if they are heights."""
 
-    rows: Array
-    corner: tuple[float, float] | None = None
-    cell: tuple[float, float] | None = None
+    samples: Array
+    white: float | None
+    place: Georeference = Georeference()
 
 
 def _check_cells(path: Path, width: int, height: int) -> None:
@@ -56,7 +61,7 @@ def _grid_numbers(path: Path, body: str, first_line: int) -> Array:
     return np.concatenate(lines)
 
 
-def _ascii_grid(path: Path, text: str) -> Raster:
+def _ascii_grid(path: Path, text: str) -> _Grid:
     """Esri's: a header of keys and values, and then the rows from north to south."""
     pairs = list(_PAIR.finditer(text, 0, 1_000_000))
     header = {
@@ -78,10 +83,11 @@ def _ascii_grid(path: Path, text: str) -> Raster:
         header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", header[f"d{axis}"] / 2) - header[f"d{axis}"] / 2)
         for axis in "xy"
     )
-    return Raster(values.reshape(rows, columns), (x, y), (header["dx"], header["dy"]))
+    matrix = np.array([[header["dx"], 0, x], [0, -header["dy"], y + rows * header["dy"]]])
+    return _Grid(values.reshape(rows, columns), None, Georeference(matrix))
 
 
-def _pgm(path: Path, data: bytes) -> Raster:
+def _pgm(path: Path, data: bytes) -> _Grid:
     header = re.match(rb"P([25])" + rb"(?:\s|#[^\n]*\n)+(\d{1,9})" * 3 + rb"\s", data)
     if header is None:
         raise PhytomerError(f"{path}: this is no PGM image; save it again")
@@ -90,53 +96,49 @@ def _pgm(path: Path, data: bytes) -> Raster:
     try:
         body, unit = data[header.end() :], ">u2" if most > 255 else "u1"
         values = np.array(body.split(), np.float64) if kind == 2 else np.frombuffer(body, unit, width * height)
-        return Raster(values.reshape(height, width) / max(most, 1))
+        return _Grid(values.reshape(height, width).astype(np.float64), max(most, 1))
     except ValueError:
         raise PhytomerError(f"{path}: the image is damaged or cut short; save it again") from None
 
 
-def _raw(path: Path, data: bytes) -> Raster:
+def _raw(path: Path, data: bytes) -> _Grid:
     """As game engines write it: square, with 16 bits, the low byte first."""
     if 2 * (side := math.isqrt(len(data) // 2)) ** 2 != len(data):
         raise PhytomerError(f"{path}: {len(data):,} bytes are no square of 16-bit heights; save it as a PNG")
     _check_cells(path, side, side)
-    return Raster(np.frombuffer(data, "<u2").reshape(side, side) / 65535)
+    return _Grid(np.frombuffer(data, "<u2").reshape(side, side).astype(np.float64), 65535)
 
 
-def _png(path: Path, data: bytes) -> Raster:
+def _png(path: Path, data: bytes) -> _Grid:
     """The mean of the colours, with a hole at each transparent pixel."""
     samples = read_png(path, data)
     height, width, channels = samples.shape
     _check_cells(path, width, height)
-    grey = samples[:, :, : 3 if channels > 2 else 1].mean(axis=2) / np.iinfo(samples.dtype).max
-    return Raster(np.where(samples[:, :, -1] > 0, grey, np.nan) if channels % 2 == 0 else grey)
+    grey = samples[:, :, : 3 if channels > 2 else 1].mean(axis=2)
+    if channels % 2 == 0:
+        grey[samples[:, :, -1] == 0] = np.nan
+    elif (colour := png_transparent_colour(data)) is not None:
+        grey[(samples == colour).all(axis=2)] = np.nan
+    return _Grid(grey, np.iinfo(samples.dtype).max)
 
 
-def _tiff(path: Path, data: bytes) -> Raster:
-    """One with a pixel scale is a map, whose samples are metres."""
-    samples, tags = read_tiff(path, data)
-    _check_cells(path, samples.shape[1], len(samples))
-    with reporting_damage(path):
-        rows = samples.astype(np.float64)
-        if _NO_DATA in tags:
-            rows[np.isclose(rows, float(str(tags[_NO_DATA][0]).strip("\0 ")), 1e-7, 0)] = np.nan
-        if _PIXEL_SCALE not in tags:
-            return Raster(rows if samples.dtype.kind == "f" else rows / np.iinfo(samples.dtype).max)
-        # After a header of four numbers, each key has four, of which the last is its value.
-        entries = tags.get(_GEO_KEYS, ())
-        keys = dict(zip(entries[4::4], entries[7::4], strict=True))
-        dx, dy = map(float, tags[_PIXEL_SCALE][:2])
-        column, row, _, x, y = map(float, tags.get(_TIE_POINT, (0,) * 5)[:5])
-    if keys.get(_MODEL_KEY) == _GEOGRAPHIC:
-        raise PhytomerError(f"{path}: its cells are in degrees; project it to a system in metres, such as UTM")
-    shift = 0.5 * (keys.get(_RASTER_KEY) == _PIXEL_IS_POINT)
-    return Raster(rows, (x - (column + shift) * dx, y + (row + shift - len(rows)) * dy), (dx, dy))
+def _tiff(path: Path, data: bytes) -> _Grid:
+    tiff = read_tiff(path, data)
+    _check_cells(path, tiff.samples.shape[1], len(tiff.samples))
+    with reporting_damage(path), np.errstate(invalid="ignore"):
+        samples, place = np.where(tiff.has_data, tiff.samples.astype(np.float64), np.nan), tagged(tiff.tags)
+    if mask := sidecar(path, ".msk"):
+        if (has_data := read_tiff(mask, read_bytes(mask, _MOST_BYTES)).samples).shape != samples.shape:
+            raise PhytomerError(f"{mask}: this mask is not the size of {path.name}; remove it, or make it again")
+        samples[has_data == 0] = np.nan
+    if tiff.is_coloured:
+        note(path, "it is a picture in colours, and its first channel is taken as heights; is it the elevation model?")
+    return _Grid(samples, 1 if tiff.samples.dtype.kind == "f" else np.iinfo(tiff.samples.dtype).max, place)
 
 
-def read_raster(path: Path) -> Raster:
-    """The heights in a file, with NaN where it has none. The kind of an image is told from its contents."""
-    data, extension = read_bytes(path, _MOST_BYTES), path.suffix.lower()
-    if extension in (".r16", ".raw"):
+def _grid(path: Path, data: bytes) -> _Grid:
+    """The kind of an image is told from its contents."""
+    if (extension := path.suffix.lower()) in (".r16", ".raw"):
         return _raw(path, data)
     if data.startswith(PNG_SIGNATURE):
         return _png(path, data)
@@ -145,3 +147,25 @@ def read_raster(path: Path) -> Raster:
     if extension in (".png", ".tif", ".tiff"):
         raise PhytomerError(f"{path}: this is no PNG or TIFF image, whatever its name; save it again")
     return _pgm(path, data) if extension == ".pgm" else _ascii_grid(path, decoded(path, data))
+
+
+def read_raster(path: Path, relief: float = 1.0) -> Raster:
+    """The heights in a file, in metres, with NaN where it has none. An image runs from 0 to `relief`."""
+    samples, white, place = _grid(path, data := read_bytes(path, _MOST_BYTES))
+    matrix, system, scale, offset, no_data = with_sidecars(path, place)
+    if no_data is not None:
+        samples[np.isclose(samples, no_data, 1e-7, 0)] = np.nan
+    if (scale, offset) == (1, 0):
+        samples[np.isin(samples, _VOIDS)] = np.nan
+    if white is None or (scale, offset) != (1, 0) or (matrix is not None and is_tiff(data)):
+        for message in system.notes():
+            note(path, message)
+        rows = (samples * scale + offset) * system.scales[1]
+    elif white == 1 and is_tiff(data) and (np.abs(samples[np.abs(samples) < 1e7]) > _BRIGHTEST).any():
+        note(path, "its samples go far past 1, so they are taken as heights, and 'relief' is not used")
+        rows = samples * system.scales[1]
+    else:
+        rows = samples / white * relief
+        if matrix is not None:
+            note(path, f"a file beside it gives its place and width, but no heights, so white is taken as {relief:g} m")
+    return Raster(rows) if matrix is None else map_of(path, rows, matrix, system)

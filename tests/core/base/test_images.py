@@ -8,7 +8,8 @@ from PIL import Image, ImageFile
 
 from phytomer.core.base import images
 from phytomer.core.base.errors import PhytomerError, TooBigError
-from phytomer.core.base.images import caption_mask, png_bytes, read_png, read_tiff
+from phytomer.core.base.images import caption_mask, png_bytes, read_png
+from phytomer.core.base.tiff import read_tiff
 
 PATH = Path("image")
 
@@ -51,7 +52,7 @@ def test_a_png_that_lacks_rows_is_refused():
 def test_a_tiff_keeps_every_bit_of_its_first_channel(monkeypatch, unit, order, compression, tile, channels):
     monkeypatch.setattr(images, "_BYTES_AT_ONCE", 2048)
     samples, predictor = _noise(unit, channels), 1 if compression == 1 else 3 if unit[0] == "f" else 2
-    first, _ = read_tiff(PATH, tiff(samples, order, compression, predictor, tile, strip_rows=4))
+    first, *_ = read_tiff(PATH, tiff(samples, order, compression, predictor, tile, strip_rows=4))
     np.testing.assert_array_equal(first, samples[:, :, 0])
 
 

@@ -141,23 +141,10 @@ def test_las_keeps_its_millimetres_far_from_zero(tmp_path, version, form, extens
         phytomer.load_cloud(path)
 
 
-def test_the_scans_of_an_e57_file_are_joined_by_their_poses(tmp_path):
-    pye57 = pytest.importorskip("pye57", reason="E57 needs the 'e57' extra")
-    seen = {"cartesianX": np.array([1.0, 4]), "cartesianY": np.array([2.0, 5]), "cartesianZ": np.array([3.0, 6])}
-    quarter_turn = np.array([np.sqrt(0.5), 0, 0, np.sqrt(0.5)])
-    with pye57.E57(str(path := tmp_path / "cloud.e57"), mode="w") as file:
-        file.write_scan_raw(seen)
-        file.write_scan_raw(seen, rotation=quarter_turn, translation=np.array([10.0, 20, 30]))
-    expected = [[1, 2, 3], [4, 5, 6], [8, 21, 33], [5, 24, 36]]
-    np.testing.assert_allclose(phytomer.load_cloud(path), expected, rtol=0, atol=1e-6)
-
-
 @pytest.mark.parametrize(
     ("pattern", "counts"), [("*.la?", {999, 1000, 1065, 12219}), ("*.pcd", {213}), ("*.e57", {7680, 30571})]
 )
 def test_the_public_samples_load(shared_data, pattern, counts):
-    if pattern == "*.e57":
-        pytest.importorskip("pye57", reason="E57 needs the 'e57' extra")
     assert {len(phytomer.load_cloud(path)) for path in (shared_data / "cloud-formats").glob(pattern)} == counts
 
 

@@ -55,11 +55,11 @@ def test_a_geotiff_is_in_metres_and_in_its_place(tmp_path, unit, raster_type, co
     assert (raster.corner, raster.cell) == (corner, (2, 3))
 
 
-def test_a_geotiff_in_degrees_is_refused(tmp_path):
-    tags = {33550: np.ones(3), 34735: np.array([1, 1, 0, 1, 1024, 0, 1, 2], np.uint16)}
+def test_a_geotiff_in_degrees_is_converted(tmp_path):
+    tags = {33550: np.full(3, 1 / 3600), 34735: np.array([1, 1, 0, 1, 1024, 0, 1, 2], np.uint16)}
     (tmp_path / "a.tif").write_bytes(tiff(HEIGHTS, more=tags))
-    with pytest.raises(phytomer.PhytomerError, match="in degrees"):
-        read_raster(tmp_path / "a.tif")
+    with pytest.warns(phytomer.PhytomerWarning, match="in degrees"):
+        assert read_raster(tmp_path / "a.tif").cell == pytest.approx((30.922, 30.715), abs=0.001)
 
 
 def test_a_transparent_pixel_is_a_hole(tmp_path):
