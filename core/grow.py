@@ -42,7 +42,7 @@ def grow(
         "substructure" shares like branches, and is the fastest. "bud" makes every internode in turn. Left out, it is
         "bud" in an environment and "substructure" otherwise.
     season : str
-        "spring", "summer", "autumn" or "bare".
+        "spring", "summer", "autumn" or "bare". "fall" and "winter" stand for the last two.
     environment : str, path or Environment, optional
         The site: its light, weather, obstacles, pruning and neighbours.
     progress : callable, optional

@@ -53,7 +53,7 @@ jobs:
         run: sudo apt-get update && sudo apt-get install -y libxrender1 libxfixes3 libxi6 libxkbcommon0 libsm6 libgl1
       - name: Install
         run: |
-          python -m pip install --editable ".[blender,cluster,e57,test]"
+          python -m pip install --editable ".[blender,cluster,test]"
           npm install --prefix .venv gltf-validator
       - name: Package, with kernels
         run: python tools/package.py ${{ matrix.platform }}

@@ -45,7 +45,7 @@ class Tiff(NamedTuple):
     @property
     def is_coloured(self) -> bool:
         """Whether it is a picture in colours, or with a palette."""
-        return self.tags.get(_PHOTOMETRIC, (1,))[0] > 1
+        return _number(self.tags, _PHOTOMETRIC) > 1
 
 
 def is_tiff(data: bytes) -> bool:

@@ -65,7 +65,8 @@ def _tagged_matrix(tags: Tags) -> Array | None:
     if _MATRIX in tags:
         return np.array(tags[_MATRIX], np.float64).reshape(4, 4)[:2, [0, 1, 3]]
     if len(ties) >= 3 and np.isfinite(ties).all():
-        return np.linalg.lstsq(np.column_stack([ties[:, :2], np.ones(len(ties))]), ties[:, 3:5], rcond=None)[0].T
+        cells = np.column_stack([ties[:, :2], np.ones(len(ties))])
+        return np.asarray(np.linalg.lstsq(cells, ties[:, 3:5], rcond=None)[0].T)
     return None
 
 

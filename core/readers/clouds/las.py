@@ -29,10 +29,10 @@ def _header(path: Path) -> bytes:
 def _projection_records(path: Path, head: bytes) -> Iterator[tuple[int, bytes]]:
     """The number and contents of each, among the records before the points and the extended ones after them."""
     start, _, count = struct.unpack_from("<HII", head, 94)
-    extended = struct.unpack_from("<QI", head, 235) if head[25] >= 4 else (0, 0)
+    extended_start, extended_count = struct.unpack_from("<QI", head, 235) if head[25] >= 4 else (0, 0)
     end = path.stat().st_size
     with path.open("rb") as file:
-        for form, at, left in (("<2x16sHH32x", start, count), ("<2x16sHQ32x", *extended)):
+        for form, at, left in (("<2x16sHH32x", start, count), ("<2x16sHQ32x", extended_start, extended_count)):
             while left and at + (length := struct.calcsize(form)) <= end:
                 file.seek(at)
                 owner, number, size = struct.unpack(form, file.read(length))

@@ -50,7 +50,7 @@ def test_a_png_that_lacks_rows_is_refused():
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize(("compression", "tile", "channels"), [(1, 16, 3), (1, None, 1), (5, 16, 1), (8, None, 3)])
 def test_a_tiff_keeps_every_bit_of_its_first_channel(monkeypatch, unit, order, compression, tile, channels):
-    monkeypatch.setattr(images, "_BYTES_AT_ONCE", 2048)
+    monkeypatch.setattr("phytomer.core.base.tiff._BYTES_AT_ONCE", 2048)
     samples, predictor = _noise(unit, channels), 1 if compression == 1 else 3 if unit[0] == "f" else 2
     first, *_ = read_tiff(PATH, tiff(samples, order, compression, predictor, tile, strip_rows=4))
     np.testing.assert_array_equal(first, samples[:, :, 0])

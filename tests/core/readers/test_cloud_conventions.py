@@ -1,5 +1,6 @@
 """The files in `tests/data/clouds` hold points of `clean.csv`, as laspy, libE57Format and plyfile wrote them."""
 
+import struct
 from pathlib import Path
 
 import laspy
@@ -72,7 +73,7 @@ def test_degrees_become_metres(tmp_path):
         np.testing.assert_allclose(phytomer.load_cloud(tmp_path / "a.csv")[1], (55.8, 111.41, 3.048), atol=0.01)
 
 
-@pytest.mark.parametrize("name", ["feet.laz", "pose-xyzw.e57", "lists-text.ply", "lists-big-endian.ply"])
+@pytest.mark.parametrize("name", ["feet.laz", "pose-xyzw.e57", "lists-text.ply", "lists-binary.ply"])
 def test_a_cloud_is_the_same_however_it_is_stored(name):
     points = phytomer.load_cloud(DATA / name)
     np.testing.assert_allclose(points, CLEAN[: 200 if "lists" in name else None], atol=2e-5)
@@ -87,6 +88,14 @@ def test_deleted_points_are_left_out_and_counted(name, count, message):
         np.testing.assert_allclose(phytomer.load_cloud(DATA / name), CLEAN[:count], atol=1e-6)
 
 
+def test_lists_of_any_length_in_a_big_endian_ply_are_passed_over(tmp_path):
+    head = "ply\nformat binary_big_endian 1.0\nelement vertex 40\nproperty list ushort uchar seen\n"
+    head += "".join(f"property double {axis}\n" for axis in "XYZ") + "end_header\n"
+    body = b"".join(struct.pack(f">H{k % 3}x3d", k % 3, *point) for k, point in enumerate(FEW))
+    (tmp_path / "a.ply").write_bytes(head.encode() + body)
+    np.testing.assert_array_equal(phytomer.load_cloud(tmp_path / "a.ply"), FEW)
+
+
 def test_a_damaged_e57_file_is_refused(tmp_path):
     data = (DATA / "four-scans.e57").read_bytes()
     for damaged in (data[:300] + bytes([data[300] ^ 1]) + data[301:], data[:-1500], data[:20]):
@@ -97,14 +106,15 @@ def test_a_damaged_e57_file_is_refused(tmp_path):
 
 @pytest.mark.parametrize("form", [1, 6])
 def test_las_leaves_out_noise_and_has_a_unit_to_each_direction(tmp_path, form):
-    file = laspy.LasData(laspy.LasHeader(point_format=form, version="1.4"))
-    file.header.scales = np.full(3, 1e-5)
+    header = laspy.LasHeader(point_format=form, version="1.4")
+    header.scales = np.full(3, 1e-5)
+    file = laspy.LasData(header)
     file.xyz = FEW / (0.3048, 0.3048, 1)
     file.classification, file.withheld = [7, 18, *[2] * 38], np.arange(40) == 2
     text = 'COMPD_CS["a",PROJCS["b",GEOGCS["c",UNIT["degree",0.017]],UNIT["foot",0.3048]],VERT_CS["d",UNIT["m",1]]]'
     file.evlrs = VLRList([WktCoordinateSystemVlr(text)])
     file.write(tmp_path / "a.las")
-    with pytest.warns(PhytomerWarning, match="2 points are classed as noise|1 points are flagged") as notes:
+    with pytest.warns(PhytomerWarning, match=r"2 points are classed as noise|1 points are flagged") as notes:
         np.testing.assert_allclose(phytomer.load_cloud(tmp_path / "a.las"), FEW[3:], atol=1e-5)
     assert len(notes) == 2
 
