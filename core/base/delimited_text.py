@@ -23,6 +23,7 @@ _UNITS = ("", "-", "0-1", "share", "m", "metres", "meters", "c", "°c", "ºc", "
 _UNITS_OF = {"turn": ("°", "deg", "degrees"), "age": ("y", "years", "yrs", "cycles")}
 _ROW = re.compile(r"(?!```$)[^#]|#(DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!|NULL!)")
 """Other lines that start with # are comments, unless they hold a row."""
+_SUMMARY = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|mean|average):?")
 _MISSPELT, _ALIKE = 0.9, 0.75
 """How like a missing column's name another must be to be refused as a slip of one letter, or to get a hint."""
 _WORDS = {"true": 1.0, "false": 0.0}
@@ -31,11 +32,12 @@ _PLAIN = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None})
 
 @dataclass(frozen=True)
 class NumberTable:
-    """Columns by name, and the line of the file from which each row came."""
+    """Columns by name, and the line of the file from which each row came. `names` are all that the header has."""
 
     path: Path
     columns: dict[str, Array]
     lines: Array
+    names: Sequence[str] = ()
 
     def require(self, holds: Array, column: str, rule: str) -> None:
         """Name the first row for which something does not hold."""
@@ -118,7 +120,7 @@ def parse_table(
     values = _quickly(rows, separator, list(wanted.values()), len(names))
     if values is None:
         values = np.array(list(_carefully(path, rows, numbers, separator, wanted, len(names)))).reshape(-1, len(wanted))
-    table = NumberTable(path, dict(zip(wanted, values.T, strict=True)), np.array(numbers, np.int64) + 1)
+    table = NumberTable(path, dict(zip(wanted, values.T, strict=True)), np.array(numbers, np.int64) + 1, names)
     for name, column in table.columns.items():
         table.require(np.isfinite(column), name, "it must be a finite number")
     parted = [cells_of(row, separator) for row in rows] if texts else []
@@ -165,6 +167,9 @@ def _row_numbers(
                 rows.append(number)
             elif _holds_numbers(cells, places):
                 commented.append(number)
+    while rows and _SUMMARY.fullmatch(label := next(filter(None, cells_of(lines[rows[-1]][:10_000], separator)), "")):
+        message = f"{path}, line {rows.pop() + 1}: the row {brief(label)} sums up the others, and is left out"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
     if commented:
         more = f" and {len(commented) - 1:,} more" * (len(commented) > 1)
         message = f"{path}, line {commented[0] + 1}{more}: a row that starts with # is a comment, and is left out"

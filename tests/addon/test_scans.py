@@ -93,3 +93,17 @@ def test_laz_is_read_with_the_libraries_that_come_with_it(tmp_path):
     file.write(tmp_path / "three.laz")
     bpy.ops.phytomer.import_cloud(filepath=str(tmp_path / "three.laz"))
     assert len(bpy.context.object.data.vertices) == 3
+
+
+def test_a_cloud_with_y_up_is_imported_upright_and_read_again_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(private("addon.sources.scanned"), "MOST_SHOWN", 400)
+    np.savetxt(path := tmp_path / "tree.xyz", bark_points(true_tree(), 0.015)[:, [0, 2, 1]] * (1, 1, -1), "%.4f")
+    bpy.ops.phytomer.import_cloud(filepath=str(path), up="y")
+    bpy.ops.phytomer.scan(up="y")
+    assert summary(bpy.context.object)["wood_volume_m3"] == _volume()
+
+
+@pytest.mark.parametrize(("word", "season"), [("winter", "bare"), ("fall", "autumn")])
+def test_operators_take_the_common_words_for_seasons(word, season):
+    bpy.ops.phytomer.grow(species="oak", age=3, season=word)
+    assert bpy.context.object.phytomer.season == season

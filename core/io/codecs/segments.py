@@ -80,7 +80,14 @@ def read_segments(path: Path) -> Plant:
     text = read_text(path, MOST_BYTES)
     if path.suffix.lower() == ".txt":
         return _plant_of(tree_qsm_table(path, text))
-    return _plant_of(simple_forest_table(path, text) if is_simple_forest(text) else _own_table(path, text))
+    if is_simple_forest(text):
+        return _plant_of(simple_forest_table(path, text))
+    table, known = _own_table(path, text), ("", "plant", "kind", *COLUMNS, *MORE_COLUMNS, *SURVEY)
+    if unknown := ", ".join(f"'{name}'" for name in table.names if name not in known):
+        warnings.warn(
+            f"{path}: these columns are of no use, and are passed over: {unknown}", PhytomerWarning, stacklevel=2
+        )
+    return _plant_of(table)
 
 
 def _own_table(path: Path, text: str) -> NumberTable:

@@ -51,6 +51,17 @@ def _under_names(path: Path, names: list[str], named: Columns, rows: Rows, line:
     return tuple(each + are_names for each in places)
 
 
+def _under_two_names(path: Path, names: list[str], cells: list[str]) -> Columns | None:
+    """Where only x and y are named, the next number is taken as z."""
+    if len(names) != len(cells) or not (named := named_columns([*names, "z"])) or named.places[2] < len(names):
+        return None
+    x, y, _ = named.places
+    if (z := next((each for each in _numeric(cells) if each > max(x, y)), None)) is None:
+        raise PhytomerError(f"{path}: its header names x and y, but no z; add that column, or rename it")
+    note(path, f"its header names no z, so the column '{names[z]}' is taken; if that is wrong, rename the right one")
+    return named._replace(places=(x, y, z))
+
+
 def _without_names(path: Path, rows: Rows) -> tuple[int, ...]:
     """The first three numbers, after any that counts the points or names their tree."""
     columns = _numeric(rows[0][1])
@@ -111,6 +122,8 @@ def _layout(path: Path, data: bytes) -> tuple[Layout, System]:
                 f"{path}, line {first + 1}: it has {len(cells)} values under {len(names)} names; quote decimal commas"
             )
         columns, system = _under_names(path, names, named, found, lines[first][1]), named.system
+    elif first and (partly := _under_two_names(path, _names(lines[first - 1][1], separator), cells)):
+        columns, system = partly.places, partly.system
     else:
         columns = _without_names(path, found)
     system = with_stated_unit(system, "\n".join(line for _, line in lines[:first]))

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from phytomer import PhytomerError, PhytomerWarning
+from phytomer import PhytomerError, PhytomerWarning, load
 from phytomer.core.base.delimited_text import parse_table
 
 
@@ -28,3 +28,14 @@ def test_a_tagged_row_with_a_bad_number_is_reported():
 def test_a_row_that_is_commented_out_is_named():
     with pytest.warns(PhytomerWarning, match="line 3: a row that starts with #"):
         assert _xs("x,y\n1,5\n# 2,5\n") == [1]
+
+
+def test_a_row_of_totals_is_named_and_left_out():
+    with pytest.warns(PhytomerWarning, match="line 4: the row 'Total'"):
+        assert _xs("Tag,x,y\na,1,5\nb,2,5\nTotal,3,10\n") == [1, 2]
+
+
+def test_a_segment_table_names_the_columns_that_it_passes_over(tmp_path):
+    (tmp_path / "a.csv").write_text("id,parent,x0,y0,z0,x1,y1,z1,r0,r1,order,Notes\n0,-1,0,0,0,0,0,1,0.1,0.1,0,bent\n")
+    with pytest.warns(PhytomerWarning, match="passed over: 'notes'"):
+        assert len(load(tmp_path / "a.csv").internodes.parent) == 1

@@ -55,6 +55,7 @@ def test_coordinates_are_found_by_name_and_have_their_unit(tmp_path, header, row
     [
         ("", "7 {} {} {}", "columns 2, 3 and 4 are taken"),
         ("a b c d", "{} {} {} {t}", "columns 1, 2 and 3 are taken"),
+        ("time,x,y,hag", "{t},{},{},{}", "the column 'hag' is taken"),
         ("x y z", "{k} {} {} {}", "first column is passed over"),
         ("x y z", "{} {} {} {k}", "last column is passed over"),
         ("east north elevation height", "{} {} {} 1", "east, north, elevation are taken"),
@@ -65,6 +66,11 @@ def test_coordinates_are_found_by_name_and_have_their_unit(tmp_path, header, row
 def test_a_guess_is_told(tmp_path, header, row, message):
     with pytest.warns(PhytomerWarning, match=message):
         np.testing.assert_allclose(phytomer.load_cloud(_table(tmp_path, header, row)), FEW, atol=1e-9)
+
+
+def test_a_time_does_not_stand_in_for_a_missing_z(tmp_path):
+    with pytest.raises(PhytomerError, match="names x and y, but no z"):
+        phytomer.load_cloud(_table(tmp_path, "time,x,y", "{t},{},{}"))
 
 
 def test_degrees_become_metres(tmp_path):

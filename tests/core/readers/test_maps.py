@@ -41,7 +41,8 @@ def test_a_terrain_is_the_same_however_it_is_stored(clean, name):
 )
 def test_what_is_masked_is_a_hole(clean, name, holes):
     rows = read_raster(DATA / name).rows
-    assert np.count_nonzero(is_hole := np.isnan(rows)) == holes
+    is_hole = np.isnan(rows)
+    assert np.count_nonzero(is_hole) == holes
     np.testing.assert_allclose(rows[~is_hole], clean[~is_hole], atol=0.006)
 
 
