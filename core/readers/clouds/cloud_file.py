@@ -24,6 +24,8 @@ MOST_BYTES = 8 << 30
 EXTENSIONS = (".xyz", ".txt", ".asc", ".pts", ".csv", ".tsv", ".ply", ".pcd", ".las", ".laz", ".copc", ".e57", ".ptx")
 
 _FARTHEST = 1e10
+_SLENDEREST = 1000
+"""With no unit, x and y are degrees if the cloud would else be so many times as tall as it is wide."""
 
 
 def checked_points(values: ArrayLike, units: str, name: str, up: str = "z") -> Array:
@@ -61,16 +63,23 @@ def _reading(path: Path, extension: str) -> Work[Cloud]:
     return (read_ply if extension == ".ply" else read_text_cloud)(path, data)
 
 
+def _seems_in_degrees(points: Array) -> bool:
+    sample = points[:: 1 + len(points) // 10_000]
+    sizes = np.ptp(sample, axis=0)
+    return bool((np.abs(sample[:, :2]) <= (360, 90)).all() and 0 < _SLENDEREST * sizes[:2].max() < sizes[2])
+
+
 def _in_metres(path: Path, points: Array, system: System) -> Array:
     """Degrees become metres from the cloud's south-west corner, which is true enough over the width of a forest."""
     across, height = system.scales
     for message in system.notes():
         note(path, message)
-    if system.in_degrees:
+    if system.in_degrees or (system.across is None and _seems_in_degrees(points)):
         (west, south), (east, north) = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
         if max(-west, east) <= 360 and max(-south, north) <= 90:
             origin = f"longitude {west:.8f} and latitude {south:.8f}"
-            note(path, f"it is in degrees, so x and y are converted to metres east and north of {origin}")
+            verb = "is" if system.in_degrees else "seems to be"
+            note(path, f"it {verb} in degrees, so x and y are converted to metres east and north of {origin}")
             return np.asarray((points - (west, south, 0)) * (*metres_per_degree((south + north) / 2), height))
         note(path, "it says that it is in degrees, but its x and y are too large for that, and are taken as lengths")
     return points if across == height == 1 else points * (across, across, height)

@@ -13,7 +13,7 @@ _NAMES = (
     ("z", "elevation", "elev", "height", "altitude", "alt", "höhe", "hoehe", "h", "up", "u", "el", "rl"),
 )
 _ANGLES = ("longitude", "long", "lon", "lng", "latitude", "lat")
-_FILLER = r"(?:[ck]oord(?:inate)?s?|pos(?:ition)?|points?|pt|loc(?:ation)?|cartesian|vertex|axis|val(?:ue)?)*"
+_FILLER = r"(?:[ck]oo?rd?(?:inate)?s?|utm|pos(?:ition)?|points?|pt|loc(?:ation)?|cartesian|vertex|axis|val(?:ue)?)*"
 _OTHER_VECTORS = re.compile(
     r"n|nor|norm(al)?s?|dir(ection)?|scanner|sensor|camera|origin|sigma|sd|std|err(or)?|vel(ocity)?|scale|rot(ation)?"
 )

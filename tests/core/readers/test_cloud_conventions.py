@@ -35,6 +35,7 @@ def _table(tmp_path, header, row, metres=1.0, name="a.txt"):
         ("Nx Ny Nz PosZ PosY PosX", "0.1 0.2 0.9 {2} {1} {0}", 1),
         ("Point;N;E;Elev.", "{k};{1};{0};{2}", 1),
         ("Points:0,scan.x,scan.y,scan.z", "1.5,{},{},{}", 1),
+        ("UTM_N,UTM_E,Zcor", "{1},{0},{2}", 1),
         ("height,X,Y,Z", "1.5,{},{},{}", 1),
         ("a,b,c,d,f,x,y,z", "a,b,c,d,f,{},{},{}", 1),
         ('"X" "Y" "Z"', '"{k}" {} {} {}', 1),
@@ -73,8 +74,9 @@ def test_a_time_does_not_stand_in_for_a_missing_z(tmp_path):
         phytomer.load_cloud(_table(tmp_path, "time,x,y", "{t},{},{}"))
 
 
-def test_degrees_become_metres(tmp_path):
-    (tmp_path / "a.csv").write_text("lat,lon,alt (ft)\n60,10,0\n60.001,10.001,10\n")
+@pytest.mark.parametrize("text", ["lat,lon,alt (ft)\n60,10,0\n60.001,10.001,10\n", "10,60,0\n10.001,60.001,3.048\n"])
+def test_degrees_become_metres(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
     with pytest.warns(PhytomerWarning, match="in degrees"):
         np.testing.assert_allclose(phytomer.load_cloud(tmp_path / "a.csv")[1], (55.8, 111.41, 3.048), atol=0.01)
 
