@@ -84,7 +84,7 @@ def companions_of(draft: Path) -> Path:
 
 @contextlib.contextmanager
 def staged(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Give a draft path for each of `paths`. They are replaced only if the block ends well and all drafts are whole."""
+    """Give a draft path for each of `paths`. They are replaced only if the block ends well, with whole drafts."""
     folders, locks = list[Path](), contextlib.ExitStack()
     try:
         for folder in {path.resolve().parent for path in paths}:
