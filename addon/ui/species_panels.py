@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 
+from ...core.automaton.idle_settings import idle_in
 from ...core.automaton.species import Axis, Metamers, Species
 from ...core.base.settings import Setting, Table, settings_of
 from ...core.plant.organ_kinds import ORGANS
@@ -15,10 +16,12 @@ _OF_BRANCHES = ("buds", "branching", "delay", "first_age", "last_age")
 
 
 def _draw_settings(layout: Any, group: Any, table: type[Table], keep: Callable[[Setting], bool]) -> None:
-    column = layout.column(align=True)
+    column, idle = layout.column(align=True), idle_in(table, group, group.id_data.phytomer.species)
     for declared in filter(keep, settings_of(table)):
         if declared.table is None:
-            column.prop(group, declared.name)
+            row = column.row(align=True)
+            row.active = declared.name not in idle
+            row.prop(group, declared.name)
         else:
             layout.label(text=declared.help)
             _draw_settings(layout, getattr(group, declared.name), declared.table, keep)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Array, offsets_of
 from ..mesh.buffers import WOOD, blank_mesh, paint_materials
-from ..mesh.centre_lines import Spines
+from ..mesh.centre_lines import Spines, mark_standing
 from ..mesh.skeleton import flared_radii
 from ..mesh.tubes import put_tubes, tube_sizes
 from ..plant.axes import errors_without, joints_of
@@ -50,7 +50,9 @@ class WoodReducer:
         radius = self._radius[is_kept] / np.repeat(np.sinc(1 / sides), np.diff(joints.offsets))
         none, material = np.full(len(first), -1, np.int64), paint_materials(self._wood.paint[first], WOOD)
         rings = self._centre[is_kept], radius, 0 * radius, joints.internode.astype(np.int32)
-        return Spines(*rings, joints.offsets, first, none, none, material), sides
+        spines = Spines(*rings, joints.offsets, first, none, none.copy(), material)
+        mark_standing(spines, np.flatnonzero(self._wood.parent[first] < 0))
+        return spines, sides
 
     def within(self, budget: int) -> tuple[list[Part], Array]:
         """The parts, and which internodes they stand for. A last row is for what has no internode."""

@@ -10,6 +10,7 @@ from ..base.errors import PhytomerError, PhytomerWarning, brief
 from ..base.presets import PRESETS, find_preset, preset_files
 from ..base.settings_file import MOST_BYTES, parse_settings, settings_text
 from ..base.text_files import read_text
+from .idle_settings import idle_notes
 from .species import Species
 
 FORMAT = 1
@@ -62,8 +63,8 @@ def load_species(species: SpeciesLike) -> Species:
     if path.suffix.lower() in (".npz", ".csv", ".mtg", ".opf"):
         raise PhytomerError(f"{path}: this is a plant, and not a species; learn its species, or grow it on")
     loaded = parse_species(read_text(path, MOST_BYTES), str(path))
-    if loaded.unreached:
-        warnings.warn(f"{path}: {loaded.unreached}", PhytomerWarning, stacklevel=2)
+    for note in filter(None, (loaded.unreached, *idle_notes(loaded))):
+        warnings.warn(f"{path}: {note}", PhytomerWarning, stacklevel=2)
     return loaded
 
 

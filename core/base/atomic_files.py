@@ -84,7 +84,7 @@ def companions_of(draft: Path) -> Path:
 
 @contextlib.contextmanager
 def staged(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Give a draft path for each of `paths`. They are replaced only if the block ends well, with whole drafts."""
+    """Give a draft for each of `paths`. They are replaced only if the block ends well and every draft is whole."""
     folders, locks = list[Path](), contextlib.ExitStack()
     try:
         for folder in {path.resolve().parent for path in paths}:
@@ -108,7 +108,7 @@ def staged(paths: Sequence[Path]) -> Iterator[list[Path]]:
     except OSError as error:
         names = ", ".join(map(str, paths))
         raise PhytomerError(
-            f"{names}: cannot write ({error.strerror or error}); nothing was replaced. Make room, or choose another place"
+            f"{names}: cannot write ({error.strerror or error}); make room, or choose another place"
         ) from None
     finally:
         locks.close()

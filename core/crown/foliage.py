@@ -8,6 +8,7 @@ import numpy as np
 from ..base.arrays import Array, arange, cumsum, offsets_of
 from ..base.errors import PhytomerError, TooBigError, amount
 from ..geometry.polygons import Polygons
+from ..geometry.solids import united
 from ..plant.columns import LEAF, Internodes, Organs, Placements, Substructures, blank
 from ..plant.graph import MOST_ORGANS, Plant, flat_plant
 from ..plant.leaf_shapes import leaf_of
@@ -76,7 +77,7 @@ def scatter_leaves(hull: Polygons | None, layers: Sequence[Layer], asked: Foliag
             1,
             round(
                 asked.density
-                * (room if layers or hull is None else abs(hull.volume))
+                * (room if layers or hull is None else abs(np.linalg.det(united([hull.triangles])).sum()) / 6)
                 / (leaf_of(leaf).area * leaf.length**2)
             ),
         )

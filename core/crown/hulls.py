@@ -10,6 +10,7 @@ from ..base.errors import PhytomerError
 from ..geometry.bvh import bvh_of
 from ..geometry.polygons import Polygons, points_of
 from ..geometry.ray_casting import enclosed
+from ..geometry.solids import united
 from ..geometry.splines import Curve
 from ..geometry.sweeps import checked_count, grid_surface
 from ..geometry.triangles import open_edges
@@ -253,4 +254,4 @@ def inside(hull: Polygons, points: ArrayLike) -> Array:
     if edges := open_edges(triangles := hull.triangles):
         raise PhytomerError(f"the mesh has {edges:,} open edges, so it has no inside; close it")
     given = points_of(points if np.ndim(points) > 1 else [points], "points", 2, (3,), 0)  # type: ignore[arg-type]
-    return enclosed(bvh_of(triangles), given).reshape(np.shape(points)[:-1])
+    return enclosed(bvh_of(united([triangles])), given).reshape(np.shape(points)[:-1])

@@ -19,12 +19,19 @@ MOST_SIDES = 20
 LIMB_SIDES = 6
 """Unique wood with at least so many sides is a limb."""
 
+GROUND = -2
+"""The bearer of a stem that stands on the ground, whose foot is level however it leans."""
+
 _NONE = -1
+_LEAST_RISE = 0.3  # the sine of the slope from which a stem stands, and does not lie
+_SHARPEST_FORK = -0.2  # the cosine of the turn past which a branch cannot carry an ended axis on
+_FORK_RINGS = (0.6, 1.2, 1.9, 2.7, 3.6, 4.8)  # radii from a fork at which a long internode gets rings for the collar
 _CLOSEST = 0.7  # radii between rings; any closer and they cross at a bend
 _CLOSEST_AT_FORK = 0.35
 _STRAY = 0.3  # radii by which the wood may leave a straight line between rings
 _STRAY_PER_METRE = 0.025
 _TAPER = 0.12  # change of radius that calls for a ring
+_STEEPEST_TAPER = 0.2  # radius lost over length, above a fork
 _STEP = 2.5  # ratio of radii at which an axis goes on in a new tube
 _MOST_EXTRA_SIDES = 2_000_000  # over three, summed over the internodes
 FLARE_HEIGHT = 1.3  # radii over which the flare falls to 1/e
@@ -75,9 +82,24 @@ def _thickest(radius: Array) -> float:
     return thickest
 
 
+@helper
+def _may_carry_on(wood: Internodes, parent: int, row: int) -> bool:
+    """Whether a branch starts at the end of its bearer, is nearly as thick, and does not turn back."""
+    joint, lower, upper = vector_at(wood.end, parent), wood.end_radius[parent], wood.start_radius[row]
+    if (
+        wood.succeeds[row]
+        or wood.paint[row] != wood.paint[parent]
+        or not lower <= _STEP * upper <= _STEP * _STEP * lower
+    ):
+        return False
+    before = unit(step(joint, vector_at(wood.start, parent), -1.0), ORIGIN)
+    after = unit(step(vector_at(wood.end, row), joint, -1.0), ORIGIN)
+    return bool(distance(vector_at(wood.start, row), joint) <= lower + 1e-9 and dot(before, after) > _SHARPEST_FORK)
+
+
 @kernel
 def _link(wood: Internodes, following: Array) -> None:
-    """Each internode's successor or, failing that, its thickest relay."""
+    """Each internode's successor or else its thickest relay. Where an axis ends in branches, the thickest goes on."""
     for row in range(len(following)):
         parent = wood.parent[row]
         if parent < 0 or not (wood.succeeds[row] or wood.order[row] == wood.order[parent]):
@@ -93,6 +115,13 @@ def _link(wood: Internodes, following: Array) -> None:
             not wood.succeeds[rival] and (wood.succeeds[row] or wood.start_radius[row] > wood.start_radius[rival])
         ):
             following[parent] = row
+    for row in range(len(following)):
+        parent = wood.parent[row]
+        if parent >= 0 and _may_carry_on(wood, integer(parent), row):
+            rival = following[parent]
+            is_branch = rival != _NONE and not wood.succeeds[rival] and wood.order[rival] != wood.order[parent]
+            if rival == _NONE or (is_branch and wood.start_radius[row] > wood.start_radius[rival]):
+                following[parent] = row
 
 
 @kernel
@@ -150,14 +179,50 @@ def _leave_bearer(wood: Internodes, marks: _Marks, row: int, spines: Spines, rin
 
 
 @helper
+def _ends_in_fork(wood: Internodes, marks: _Marks, row: int) -> bool:
+    """Whether a limb ends there in a fork, where another carries it on."""
+    return bool(
+        row >= 0 and marks.is_at_fork[row] and marks.following[row] >= 0 and not wood.succeeds[marks.following[row]]
+    )
+
+
+@helper
+def _rings_by_forks(wood: Internodes, marks: _Marks, row: int, radius: float, spines: Spines, ring: int) -> int:
+    """Add rings along a long internode that begins or ends in a fork, after `ring`. Returns the last."""
+    last, last_radius, joint = vector_at(spines.centre, ring), spines.radius[ring], vector_at(wood.end, row)
+    span, parent = distance(last, joint) + 1e-300, integer(wood.parent[row])
+    leaves_fork, meets_fork = (
+        _ends_in_fork(wood, marks, parent) and marks.following[parent] == row,
+        _ends_in_fork(wood, marks, row),
+    )
+    done = 0.0
+    for number in range(2 * len(_FORK_RINGS)):
+        if number < len(_FORK_RINGS):
+            along = _FORK_RINGS[number] * last_radius * leaves_fork
+        else:
+            along = (span - _FORK_RINGS[2 * len(_FORK_RINGS) - 1 - number] * radius) * meets_fork
+        if done + _CLOSEST_AT_FORK * last_radius < along < span - _CLOSEST_AT_FORK * radius:
+            ring, done, share = ring + 1, along, along / span
+            _put_ring(
+                spines, ring, row, blend(last, 1 - share, joint, share), (1 - share) * last_radius + share * radius, 0.0
+            )
+    return ring
+
+
+@helper
 def _trace(wood: Internodes, marks: _Marks, row: int, flare: float, spines: Spines, spine: int, ring: int) -> int:
     """Add rings after `ring`, which is written. Returns the end of them."""
     last, last_radius, course = vector_at(spines.centre, ring), spines.radius[ring], ORIGIN
     foot, height = last, FLARE_HEIGHT * wood.start_radius[row] + 1e-12
+    first, is_past_fork = row, False
     while row != _NONE:
         joint, after = vector_at(wood.end, row), marks.following[row]
         widening = 1 + flare * math.exp(-distance(joint, foot) / height) if flare else 1.0
         radius, span = wood.end_radius[row] * widening, distance(joint, last)
+        # Past a fork the stem's girth is lost slowly, or it would leave a shoulder.
+        is_past_fork |= not wood.succeeds[row] and row != first and marks.is_at_fork[wood.parent[row]]
+        is_past_fork &= radius < last_radius - _STEEPEST_TAPER * span
+        radius = last_radius - _STEEPEST_TAPER * span if is_past_fork else radius
         is_needed = span > (0 if after == _NONE else _CLOSEST_AT_FORK * radius) and (
             after == _NONE or marks.is_at_fork[row] or widening > 1.1
         )
@@ -168,7 +233,7 @@ def _trace(wood: Internodes, marks: _Marks, row: int, flare: float, spines: Spin
             is_needed = math.sqrt(dot(aside, aside)) > _STRAY * radius + _STRAY_PER_METRE * span
             is_needed |= abs(wood.end_radius[after] * widening - last_radius) > _TAPER * last_radius
         if is_needed:
-            ring += 1
+            ring = _rings_by_forks(wood, marks, integer(row), radius, spines, ring) + 1
             last, last_radius, course = joint, radius, ORIGIN
             _put_ring(spines, ring, integer(row), joint, radius, 1 - 1 / widening)
         marks.spine[row], marks.ring[row] = spine, ring - spines.offsets[spine]
@@ -215,7 +280,7 @@ def _trace_all(wood: Internodes, marks: _Marks, standing: int, flare: float, spi
 def _round_bends(spines: Spines, chosen: Array) -> None:
     """Thickening fills the inside of a bend, so each ring moves a little toward the line between its neighbours."""
     for spine in chosen:
-        first = spines.offsets[spine] + COLLAR_RINGS * (spines.bearer[spine] != _NONE)
+        first = spines.offsets[spine] + COLLAR_RINGS * (spines.bearer[spine] >= 0)
         for _ in range(2):
             before = vector_at(spines.centre, first)
             for ring in range(first + 1, spines.offsets[spine + 1] - 1):
@@ -228,6 +293,13 @@ def _round_bends(spines: Spines, chosen: Array) -> None:
                     step(own, pull, min(0.5, 0.2 * spines.radius[ring] / (distance(pull, ORIGIN) + 1e-300))),
                 )
                 before = own
+
+
+def mark_standing(spines: Spines, stems: Array) -> None:
+    """Put on the ground those of some spines that rise from their first ring."""
+    feet, ends = spines.offsets[stems], spines.offsets[stems + 1]
+    rise = spines.centre[np.minimum(feet + 3, ends - 1)] - spines.centre[feet]
+    spines.bearer[stems[rise[:, 2] > _LEAST_RISE * np.linalg.norm(rise, axis=1)]] = GROUND
 
 
 def spines_of(plant: Plant) -> tuple[Spines, Array]:
@@ -251,8 +323,12 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
         & (np.minimum(wood.paint[starts], wood.paint[wood.parent[starts]]) != HIDDEN)
     ]
     marks.has_collar[limbs] = True
+    onward = marks.following[:standing]
+    is_carried_on = (onward >= 0) & ~wood.succeeds[onward] & (wood.order[onward] != wood.order[:standing])
+    marks.is_at_fork[:standing] = is_carried_on & (sides_for(wood.end_radius[:standing], thickest) >= LIMB_SIDES)
     _mark_forks(wood, marks, limbs)
-    rings = 2 * rows + (COLLAR_RINGS + 1) * (len(limbs) + 1)
+    forks = np.count_nonzero(marks.is_at_fork & (marks.following >= 0) & ~wood.succeeds[marks.following])
+    rings = 2 * rows + (COLLAR_RINGS + 1) * (len(limbs) + 1) + 2 * len(_FORK_RINGS) * forks
     (radius, flared), (first, bearer, fork) = np.empty((2, rings)), np.empty((3, rows), np.int64)
     offsets, material = np.zeros(rows + 1, np.int64), np.zeros(0, np.int32)
     spines = Spines(
@@ -266,6 +342,7 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
         fork=spines.fork[:count],
         material=paint_materials(wood.paint[spines.first[:count]], WOOD),
     )
+    mark_standing(spines, np.flatnonzero((spines.first < standing) & (wood.parent[spines.first] < 0)))
     sides = sides_for(wood.start_radius[spines.first], thickest)
     np.maximum.at(sides, spines.bearer[spines.bearer >= 0], LIMB_SIDES + 1)
     _round_bends(spines, np.flatnonzero(sides >= LIMB_SIDES))
@@ -277,7 +354,7 @@ def some_spines(spines: Spines, is_chosen: Array) -> Spines:
     chosen = np.flatnonzero(is_chosen)
     rings, bearer = rows_of(spines.offsets, chosen), spines.bearer[chosen]
     centre, radius, flared, internode = (column.take(rings, axis=0) for column in spines[:4])
-    bearer = np.where(bearer >= 0, (cumsum(is_chosen) - 1)[bearer], _NONE)
+    bearer = np.where(bearer >= 0, (cumsum(is_chosen) - 1)[np.maximum(bearer, 0)], bearer)
     offsets = offsets_of(np.diff(spines.offsets)[chosen])
     first, fork, material = (column[chosen] for column in (spines.first, spines.fork, spines.material))
     return Spines(centre, radius, flared, internode, offsets, first, bearer, fork, material)

@@ -17,6 +17,7 @@ from ..plant.sums import contents, occurrences
 _MESH_COST = 3500.0
 _INSTANCE_COST = 12.0
 _ROUNDS = 3
+_MAIN_LIMB, _MOST_MAIN_LIMBS = 0.4, 12  # of the trunk's radius; and twice as many as the pipe model allows
 
 
 @kernel
@@ -27,6 +28,15 @@ def _choose(offsets: Array, children: Array, vertices: Array, uses: Array, copie
             copies[children[placement]] += 1.0 if shared[node] else copies[node]
 
 
+def _are_main_limbs(plant: Plant, uses: Array) -> Array:
+    """Marks the few substructures that are nearly as thick as the trunk. An instance cannot be stitched to it."""
+    radii = np.append(plant.internodes.start_radius, 0)[plant.internode_offsets[:-1]] * (
+        np.diff(plant.internode_offsets) > 0
+    )
+    is_thick = radii > _MAIN_LIMB * radii.max()
+    return np.asarray(is_thick & (uses[is_thick].sum() <= _MOST_MAIN_LIMBS))
+
+
 def choose_shared(plant: Plant, own_vertices: Array) -> Array:
     """Marks the substructures to instance. What one costs to bake depends on the choice for those it bears."""
     shared, uses = np.zeros(plant.size, np.bool_), occurrences(plant)
@@ -35,7 +45,7 @@ def choose_shared(plant: Plant, own_vertices: Array) -> Array:
         copies[0] = 1
         vertices = contents(plant, own_vertices, shared)
         _choose(plant.placement_offsets, plant.placements.substructure, vertices, uses, copies, shared)
-    return shared
+    return shared & ~_are_main_limbs(plant, uses)
 
 
 def placements_by_depth(plant: Plant) -> Iterator[tuple[Array, Array]]:

@@ -11,7 +11,10 @@ from ..base.arrays import Array, arange
 from ..base.compiled import helper, kernel
 from ..geometry.vectors import IDENTITY, ZENITH, Vector, blend, distance, put_vector, steered, step, unit, vector_at
 from .buffers import CORNER, EDGE, FACE, VERTEX, Mesh
-from .centre_lines import MOST_SIDES, Spines
+from .centre_lines import GROUND, MOST_SIDES, Spines
+
+_LEVELLED = 2.0
+"""Radii above its foot over which the rings of a standing stem turn from level to square with it."""
 
 
 def tube_sizes(spines: Spines, sides: Array) -> Array:
@@ -33,12 +36,21 @@ def _tip(spines: Spines, last: int) -> float:
 
 
 @helper
-def _put_vertices(spines: Spines, first: int, end: int, sides: int, circles: Array, mesh: Mesh, vertex: int) -> None:
+def _put_vertices(spines: Spines, spine: int, sides: int, circles: Array, mesh: Mesh, vertex: int) -> None:
+    first, end = spines.offsets[spine], spines.offsets[spine + 1]
+    foot, levelled = (
+        vector_at(spines.centre, first),
+        _LEVELLED * spines.radius[first] * (spines.bearer[spine] == GROUND),
+    )
     frame, before = IDENTITY, _direction(spines, first, ZENITH)
     for ring in range(first, end):
         after = _direction(spines, ring, before) if ring + 1 < end else before
-        frame, before = steered(frame, unit(step(before, after, 1.0), after)), after
         centre, radius = vector_at(spines.centre, ring), spines.radius[ring]
+        heading, before = unit(step(before, after, 1.0), after), after
+        if distance(centre, foot) < levelled:
+            share = distance(centre, foot) / levelled
+            heading = unit(blend(heading, share, ZENITH, 1 - share), ZENITH)
+        frame = steered(frame, heading)
         for side in range(sides):
             outward = blend(frame[0], circles[sides, side, 0], frame[1], circles[sides, side, 1])
             put_vector(mesh.position, vertex, step(centre, outward, radius))
@@ -97,8 +109,7 @@ def _put_tubes(
     spines: Spines, sides: Array, circles: Array, piece: Array, at: Array, origins: Array, mesh: Mesh
 ) -> None:
     for spine in range(len(sides)):
-        first, end = spines.offsets[spine], spines.offsets[spine + 1]
-        _put_vertices(spines, first, end, sides[spine], circles, mesh, at[spine, VERTEX])
+        _put_vertices(spines, spine, sides[spine], circles, mesh, at[spine, VERTEX])
         _put_faces(spines, spine, sides[spine], mesh, at[spine], origins[piece[spine]])
 
 

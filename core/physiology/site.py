@@ -1,6 +1,7 @@
 """Growing the plants of an environment together, in one light."""
 
 import dataclasses
+import functools
 import warnings
 from collections.abc import Sequence
 
@@ -11,6 +12,7 @@ from ..base.arrays import Array, arange, offsets_of
 from ..base.errors import PhytomerError, PhytomerWarning, TooBigError
 from ..base.progress import Stage, Work
 from ..geometry.bvh import BVH, bvh_of
+from ..geometry.solids import united
 from ..plant.graph import Plant
 from .environment import Environment, Solid
 from .environment_file import weather_by_cycle
@@ -58,10 +60,11 @@ def _groups(feet: Array, sizes: Array) -> Array:
 class _Site:
     def __init__(self, seedlings: list[Seedling], environment: Environment) -> None:
         self.environment, self.sky, self.obstacles = environment, sky_of(environment), _bvh_of(environment.obstacle)
-        self.trims = [_bvh_of([trim]) for trim in environment.trim]
+        self.trims = [bvh_of(united([trim.triangles])) for trim in environment.trim]
         self.plants = []
+        shapes = functools.cache(lambda own: bvh_of(united([environment.shape[at].triangles for at in own])))
         for number, seedling in enumerate(seedlings, 1):
-            shape = _bvh_of([each for each in environment.shape if each.plant in (0, number)])
+            shape = shapes(tuple(at for at, each in enumerate(environment.shape) if each.plant in (0, number)))
             self.plants.append(Individual(seedling, self.obstacles, shape, environment.ground))
 
     def light_of(self, lit: dict[Individual, tuple[Array, Array]], brightness: float) -> dict[Individual, Array]:

@@ -87,3 +87,10 @@ def test_a_preset_lives_in_the_open_and_stays_above_the_ground(name):
     # In the open, it is taller than the same species is at half the age by its rules alone.
     assert plant.cycles["height"][-1] >= phytomer.summarize(phytomer.grow(name, age // 2)).height_m
     assert Extent(phytomer.grow(name)).along((0.0, 0.0, -1.0)) < 1e-9
+
+
+@pytest.mark.parametrize("name", ["oak", "birch", "hazel", "scots-pine", "spruce", "apple", "palm"])
+def test_every_seed_of_a_mature_preset_bears_fruit_in_keeping_with_its_size(name):
+    counts = [phytomer.count(name, seed=seed) for seed in range(1, 13)]
+    crops = np.array([each.fruits / each.internodes for each in counts])
+    assert np.median(crops) / 3 < crops.min() <= crops.max() < 3 * np.median(crops)

@@ -131,3 +131,31 @@ def test_trunk_and_limbs_are_one_closed_surface_with_bark_at_one_scale(name, joi
     assert areas[is_thick & on_trunk].sum() > joined * areas[is_thick].sum()
     is_true = np.abs(np.log(uv_areas / areas + 1e-12)) < np.log(1.35)
     assert areas[is_true & (mesh.material == WOOD)].sum() > 0.9 * areas[mesh.material == WOOD].sum()
+
+
+@pytest.mark.parametrize(("buds", "angle", "metamers"), [(2, 24, 2), (2, 45, 2), (1, 50, 2), (3, 40, 2), (2, 24, 3000)])
+def test_an_axis_that_ends_in_branches_is_one_surface_with_them(buds, angle, metamers):
+    stem = axis({"leaves": 0}, {"leaves": 0, "buds": buds, "bears": 2}, units=1, length=1.0, radius=0.3)
+    limb = axis(
+        *[{"count": min(metamers, 1000), "leaves": 0}] * -(-metamers // 1000),
+        length=2 / metamers,
+        radius=0.2,
+        angle=angle,
+    )
+    (mesh,) = meshed(species(stem, limb), 2).pieces
+    # There is room for one collar. A third limb runs into the others.
+    assert len(set(wood_components(mesh))) == max(1, buds - 1)
+    # A stump would face the sky at the height of the fork.
+    areas, heights = area_vectors(mesh), mesh.position[mesh.corner_vertex[mesh.face_start], 2]
+    is_flat = (areas[:, 2] > 0.8 * np.linalg.norm(areas, axis=1)) & (np.abs(heights - 2) < 0.1)
+    assert areas[is_flat, 2].sum() < 0.1 * np.pi * 0.3**2
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("name", ["oak", "birch"])
+def test_the_foot_of_a_crooked_stem_stands_level_on_the_ground(name, seed):
+    kind = phytomer.load_species(name)
+    kind = dataclasses.replace(kind, axis=(dataclasses.replace(kind.axis[0], crookedness=35), *kind.axis[1:]))
+    mesh = finish(meshing(phytomer.grow(kind, 30, seed))).pieces[0]
+    cap = corners(mesh)[0] == np.argmin(area_vectors(mesh)[:, 2])
+    assert mesh.position[mesh.corner_vertex[cap], 2] == pytest.approx(0, abs=1e-6)

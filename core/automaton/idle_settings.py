@@ -1,0 +1,103 @@
+"""The settings of a species that have no effect, given its others. The panel greys them out, and a file is warned of.
+
+Each function takes a table or the panel's copy of one, in which 0 stands for a key that is left out.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..base.settings import Table, settings_of
+from ..plant.look import Flower, Fruit, Leaf
+from .species import Axis, Biomass, Metamers, Species, Vigour
+
+Reasons = dict[str, str]
+"""For each idle key, the words that follow "has no effect"."""
+
+
+def _when(holds: object, reason: str, *keys: str) -> Reasons:
+    return dict.fromkeys(keys, reason) if holds else {}
+
+
+def _keys(table: type[Table]) -> list[str]:
+    return [each.name for each in settings_of(table)]
+
+
+def _of_axis(axis: Any, species: Any) -> Reasons:
+    is_direct, has_branches = species.sizes == "direct", any(run.bears for run in axis.metamers)
+    never_relays = axis.becomes and axis.survival == 1
+    return (
+        _when(axis.relays < 2, "with fewer than two 'relays'", "forking")
+        | _when(not axis.relays, "without 'relays'", "relay_angle")
+        | _when(
+            never_relays,
+            "while 'becomes' is set, unless an environment kills the apex",
+            "relays",
+            "forking",
+            "relay_angle",
+        )
+        | _when(not axis.lifespan, "without a 'lifespan'", "lifespan_spread")
+        | _when(not axis.stub, "without a 'stub'", "stub_cycles")
+        | _when(not axis.opening, "without an 'opening'", "opening_cycles")
+        | _when(not axis.straightening, "without 'straightening'", "tip_inclination")
+        | _when(not axis.tropism, "without 'tropism'", "inclination", "tip_inclination", "straightening")
+        | _when(not has_branches, "on an axis that bears no branches", "acrotony", "thinning")
+        | _when(
+            is_direct,
+            "where 'sizes' is direct",
+            "leaf_sink",
+            "internode_sink",
+            "fruit_sink",
+            "allometry_a",
+            "allometry_b",
+        )
+        | _when(not is_direct, "where 'sizes' is source-sink", "radius", "elongation", "pipe_share")
+    )
+
+
+def _of_biomass(biomass: Any, species: Any) -> Reasons:
+    of_canopy, of_pipes = ("resistance", "extinction", "ground_area"), ("blade_resistance", "petiole_resistance")
+    is_canopy = biomass.production == "canopy"
+    return _when(is_canopy, "under the canopy law", *of_pipes) | _when(
+        not is_canopy, "under the hydraulic law", *of_canopy
+    )
+
+
+def idle_in(kind: type[Table], table: Any, species: Any) -> Reasons:
+    """Those of one table of a species."""
+    if kind is Axis:
+        return _of_axis(table, species)
+    if kind is Biomass:
+        return _of_biomass(table, species)
+    if kind is Metamers:
+        return _when(not table.bears, "without 'bears'", "branching", "delay", "first_age", "last_age")
+    if kind is Vigour:
+        direct_only = _when(species.sizes != "direct", "where 'sizes' is source-sink", "pipe", "taper", "ring")
+        return direct_only | _when(not table.half_age, "without a 'half_age'", "floor")
+    if kind is Leaf:
+        seasonal = _when(
+            table.evergreen, "on evergreen leaves", "spring_colour", "autumn_colour", "second_autumn_colour"
+        )
+        return seasonal | _when(not table.leaflets, "without 'leaflets'", "leaflet_length", "leaflet_curl")
+    if kind in (Fruit, Flower) and not any(run.fruits for axis in species.axis for run in axis.metamers):
+        return _when(True, "while no metamers have 'fruits'", *_keys(kind))
+    return _when(kind is Flower and table.season == "never", "while its 'season' is never", *_keys(Flower)[1:])
+
+
+def _notes(table: Table, species: Species, place: str) -> Iterator[str]:
+    reasons, idle = idle_in(type(table), table, species), dict[str, list[str]]()
+    for declared in settings_of(type(table)):
+        value = getattr(table, declared.name)
+        if declared.kind == "table":
+            yield from _notes(value, species, f"{place}{declared.name}, ")
+        elif declared.kind == "tables":
+            for number, each in enumerate(value, 1):
+                yield from _notes(each, species, f"{place}{declared.name} {number}, ")
+        elif declared.name in reasons and value != declared.default:
+            idle.setdefault(reasons[declared.name], []).append(f"'{declared.name}'")
+    for reason, keys in idle.items():
+        yield f"{place.removesuffix(', ')}: {', '.join(keys)} {'has' if len(keys) == 1 else 'have'} no effect {reason}"
+
+
+def idle_notes(species: Species) -> list[str]:
+    """A line for the idle settings of each table that differ from their defaults."""
+    return list(_notes(species, species, ""))
