@@ -124,7 +124,7 @@ def reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruct
 def _reconstructing(points: Array, asked: Reading, name: str) -> Work[Reconstruction]:
     refuse_few(len(points))
     if axis := lying_axis(points):
-        remedy = "give --up y" if (axis, asked.up) == ("Y", "z") else "turn it so that Z is up"
+        remedy = "scan it with --up y" if (axis, asked.up) == ("Y", "z") else "turn it so that Z is up"
         message = f"{name}: it seems to lie on its side, with {axis} up; if so, {remedy}"
         warnings.warn(message, PhytomerWarning, stacklevel=2)
     origin = np.rint(np.median(points[:: 1 + len(points) // 1000], axis=0))
