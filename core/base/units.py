@@ -20,12 +20,24 @@ _SPELLINGS = (
     ("inches", 0.0254, "in|inch|inches"),
     ("yards", 0.9144, "yds?|yards?"),
 )
+_STATED = re.compile(
+    r"(?i)\b(?:units?\s*(?:[:=]|are|is)?|coordinates\s+(?:are\s+)?in)\s*(?:in[ \t]+)?([^\W\d]+(?:[ _-][^\W\d]+)*)"
+)
 
 
 def metres_in(unit: str) -> float | None:
     """The length of a unit in any usual spelling, or None if it is no known one."""
     word = re.sub(r"[\W_]", "", unit.lower().replace("è", "e").replace("í", "i").replace("é", "e"))
     return next((metres for _, metres, pattern in _SPELLINGS if re.fullmatch(pattern, word)), None)
+
+
+def stated_metres(remarks: str) -> float | None:
+    """The length of the unit in a remark such as `units: mm`, or None if there is none."""
+    for found in _STATED.finditer(remarks):
+        words = found[1].split()
+        if metres := next(filter(None, (metres_in("".join(words[:count])) for count in (3, 2, 1))), None):
+            return metres
+    return None
 
 
 def unit_name(metres: float) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...base.units import metres_in
+from ...base.units import metres_in, stated_metres
 from ..coordinate_systems import System
 
 _NAMES = (
@@ -19,9 +19,8 @@ _OTHER_VECTORS = re.compile(
 )
 """Words that make an x, a y and a z those of something else than the point."""
 _BRACKETS = re.compile(r"[(\[{]\s*(.*?)\s*[)\]}]")
-_STATED_UNIT = re.compile(
-    r"(?i)\b(?:units?\s*(?:[:=]|are|is)?|coordinates\s+(?:are\s+)?in)\s*([^\W\d]+(?:[ _-][^\W\d]+)*)"
-)
+_COMPONENT = re.compile(r"(?i)^(?:points?|positions?|coord(?:inate)?s?)(?:_m_xyz)?[:_ ]([012])\b")
+"""ParaView numbers the coordinates, as in `Points:0`."""
 
 
 class Columns(NamedTuple):
@@ -65,7 +64,12 @@ def _claim(cell: str, place: int, names: tuple[str, ...]) -> _Claim | None:
 
 
 def named_columns(cells: Sequence[str]) -> Columns | None:
-    """The coordinates among some names, such as `X (feet)`, `xcoord` or `Easting`, if all three are there."""
+    """The coordinates among some names, such as `X (feet)`, `Easting` or `Points:0`, if all three are there."""
+    lettered = [_COMPONENT.sub(lambda found: "xyz"[int(found[1])], cell) for cell in cells]
+    return _by_letter(cells) or _by_letter(lettered)
+
+
+def _by_letter(cells: Sequence[str]) -> Columns | None:
     claims = [
         sorted(
             filter(None, (_claim(cell, place, names) for place, cell in enumerate(cells))),
@@ -91,9 +95,16 @@ def named_columns(cells: Sequence[str]) -> Columns | None:
 
 def with_stated_unit(system: System, remarks: str) -> System:
     """With the unit of a remark such as `units: mm`, unless the columns have their own."""
-    if system == System():
-        for found in _STATED_UNIT.finditer(remarks):
-            words = found[1].split()
-            if metres := next(filter(None, (metres_in("".join(words[:count])) for count in (3, 2, 1))), None):
-                return System(metres, metres)
+    metres = stated_metres(remarks) if system == System() else None
+    return System(metres, metres) if metres else system
+
+
+def with_row_of_units(system: System, units: Sequence[str]) -> System:
+    """With the units of x, y and z from a row of their own. Any that the names give come first."""
+    named = _by_letter([f"{axis} ({unit})" for axis, unit in zip("xyz", units, strict=True)])
+    row = named.system if named else System()
+    if system.across is None and system.height is None:
+        return row._replace(in_degrees=system.in_degrees or row.in_degrees, doubt=system.doubt or row.doubt)
+    if (row.across or row.height) and row.scales != system.scales:
+        return system._replace(doubt="its header and its row of units disagree, and the header is followed")
     return system

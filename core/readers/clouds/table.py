@@ -7,10 +7,11 @@ import numpy as np
 
 from ...base.delimited_text import cells_of
 from ...base.errors import PhytomerError
+from ...base.units import metres_in
 from ..coordinate_systems import System
 from .cloud import Cloud, note
-from .columns import Columns, named_columns, with_stated_unit
-from .text import LINE, Layout, as_bytes, parse_points
+from .columns import Columns, named_columns, with_row_of_units, with_stated_unit
+from .text import LINE, Layout, as_bytes, count_in, parse_points
 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|nan|na|inf)", re.IGNORECASE)
 _COMMENTED_POINT = re.compile(rb'[\r\n]"?#[^\s,;|]*(?:[ \t,;|"]+[-+]?\d[\d.]*){3}')
@@ -18,6 +19,7 @@ _XYZ_FIRST = (".xyz", ".pts")
 """Files whose first three columns are the coordinates by convention."""
 _SEPARATORS = ";\t| ,"
 _SAMPLED = 120
+_DEGREES = ("°", "deg", "degree", "degrees")
 
 
 Rows = list[tuple[int, list[str]]]
@@ -81,6 +83,28 @@ def _without_names(path: Path, rows: Rows) -> tuple[int, ...]:
     return tuple(places)
 
 
+def _units_in(line: str, separator: str) -> list[str]:
+    """The cells of a row of units, such as `ft,ft,ft` or `[m] [m] [m] [-]`, without brackets. Any other has none."""
+    text = line.lstrip("/#% ").encode("latin-1").decode("utf-8", "replace")
+    own = separator if separator in text else next((each for each in ",;\t|" if each in text), " ")
+    parted = re.findall(r"[(\[][^)\]]*[)\]]|\S+", text) if own == " " else cells_of(text, own)
+    cells = [each.strip('()[]{}" ') for each in parted]
+    known = sum(bool(metres_in(each)) or each.lower() in _DEGREES for each in cells)
+    # Among blanks, a title such as `heights in m` has two words that are units.
+    is_row = known >= 3 and 2 * known >= len(cells) - 1 if own == " " else known >= 2
+    return cells if is_row and not named_columns([*cells, "z"]) else []
+
+
+def _with_units(system: System, units: list[str], columns: tuple[int, ...], width: int) -> System:
+    """Where blanks part the cells, a column that has no unit leaves no gap, so the row may be short."""
+    if len(units) >= width or "" in units:
+        return with_row_of_units(system, ["".join(units[each : each + 1]) for each in columns])
+    lengths = [each for each in units if metres_in(each)]
+    if len(set(map(metres_in, lengths))) == 1 and len(lengths) >= 3:
+        return with_row_of_units(system, lengths[:3])
+    return system._replace(doubt="its row of units does not match its columns, and is passed over; give --units")
+
+
 def _layout(path: Path, data: bytes) -> tuple[Layout, System]:
     """How the first lines are laid out, and the unit that their header gives, if any."""
     lines = [
@@ -114,7 +138,9 @@ def _layout(path: Path, data: bytes) -> tuple[Layout, System]:
     (first, cells), system = found[0], System()
     if any(re.search(r"(?i)\b(startx|x0|axis_direction)\b", line) for _, line in lines[:first]):
         raise PhytomerError(f"{path}: this is a table of cylinders, and not a cloud; read it with 'phytomer convert'")
-    headers = (_names(line, separator) for _, line in lines[:first][::-1])
+    units = next(filter(None, (_units_in(line, separator) for _, line in lines[:first][::-1])), [])
+    titles = [line for _, line in lines[:first] if not _units_in(line, separator)]
+    headers = (_names(line, separator) for line in titles[::-1])
     if header := next(((names, named) for names in headers if (named := named_columns(names))), None):
         names, named = header
         if separator == "," and len([*filter(None, cells)]) >= len(names) + 3:
@@ -122,10 +148,11 @@ def _layout(path: Path, data: bytes) -> tuple[Layout, System]:
                 f"{path}, line {first + 1}: it has {len(cells)} values under {len(names)} names; quote decimal commas"
             )
         columns, system = _under_names(path, names, named, found, lines[first][1]), named.system
-    elif first and (partly := _under_two_names(path, _names(lines[first - 1][1], separator), cells)):
+    elif titles and (partly := _under_two_names(path, _names(titles[-1], separator), cells)):
         columns, system = partly.places, partly.system
     else:
         columns = _without_names(path, found)
+    system = _with_units(system, units, columns, len(cells)) if units else system
     system = with_stated_unit(system, "\n".join(line for _, line in lines[:first]))
     # A damaged first point is no title. It is read as the others are, and so is reported.
     while (
@@ -156,9 +183,38 @@ def _is_index(rows: Rows, column: int) -> bool:
     )
 
 
+def _check_counts(path: Path, counts: list[tuple[int, int]], total: int) -> None:
+    """Each scan of a PTS file starts with its count. In other files a lone number may mean something else."""
+    if not counts:
+        return
+    ends = [start for start, _ in counts[1:]] + [total]
+    wrong = [
+        (number, stated, end - start)
+        for number, ((start, stated), end) in enumerate(zip(counts, ends, strict=True), 1)
+        if stated != end - start
+    ]
+    if not wrong:
+        return
+    number, stated, found = min(wrong, key=lambda each: each[1] < each[2])
+    message = (
+        f"{f'its scan {number}' if len(counts) > 1 else 'it'} has {found:,} points, but its count line says {stated:,}"
+    )
+    if path.suffix.lower() != ".pts":
+        if found < stated:
+            note(path, f"{message}; it may be cut short")
+    elif found < stated:
+        raise PhytomerError(f"{path}: {message}, so it is cut short; copy or export it again, or correct that line")
+    else:
+        note(path, f"{message}; all are read")
+
+
 def read_text_cloud(path: Path, data: bytes) -> Cloud:
     """The points of a table in any usual layout."""
     layout, system = _layout(path, data := as_bytes(path, data))
     if b"#" in data and (commented := sum(1 for _ in _COMMENTED_POINT.finditer(data))):
         note(path, f"{commented:,} lines with three numbers start with #, and are left out as comments")
-    return Cloud(parse_points(path, data, layout), system)
+    stated = [each for line in data[: layout.start].splitlines() if (each := count_in(line)) is not None]
+    counts = [(0, each) for each in stated[-1:]]
+    points = parse_points(path, data, layout, counts=counts)
+    _check_counts(path, counts, len(points))
+    return Cloud(points, system)

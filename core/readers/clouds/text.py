@@ -79,8 +79,24 @@ def as_bytes(path: Path, data: bytes) -> bytes:
     return text.translate({0x2212: "-", 0xA0: " ", 0x202F: " ", 0xFEFF: None, 0x200B: None}).encode()
 
 
-def parse_points(path: Path, data: bytes, layout: Layout, most: int | None = None, first_line: int = 1) -> Array:
-    """The points from the layout's start on. A line with one number counts points, and a header may come again."""
+def count_in(line: bytes) -> int | None:
+    """The number on a line that holds only one whole number, or else None."""
+    text = line.strip(b" \t\r\n,;")
+    return int(text) if text.isdigit() and len(text) < 19 else None
+
+
+def parse_points(
+    path: Path,
+    data: bytes,
+    layout: Layout,
+    most: int | None = None,
+    first_line: int = 1,
+    counts: list[tuple[int, int]] | None = None,
+) -> Array:
+    """The points from the layout's start on. A line with one number counts points, and a header may come again.
+
+    Each such line adds to `counts` how many points came before it, and its number.
+    """
     room = data.count(b"\n") + data.count(b"\r") * (b"\r\n" not in data[:100_000]) + 1
     points, count, padded = (
         np.empty((room if most is None else min(room, most), 3)),
@@ -101,4 +117,6 @@ def parse_points(path: Path, data: bytes, layout: Layout, most: int | None = Non
             number = len(data[:at].splitlines()) + first_line
             text = brief(line[0].decode("utf-8", "replace").strip())
             raise PhytomerError(f"{path}, line {number}: cannot read x, y and z from {text}; mend or remove the line")
+        if counts is not None and (stated := count_in(line[0])) is not None:
+            counts.append((count, stated))
         layout = layout._replace(start=line.end())

@@ -45,6 +45,18 @@ def _table(tmp_path, header, row, metres=1.0, name="a.txt"):
         ("x/cm,y/cm,z/cm", "{},{},{}", 0.01),
         ("x in inches,y in inches,z in inches", "{},{},{}", 0.0254),
         ("# Units: Centimeters", "{} {} {}", 0.01),
+        ("# units in metres", "{} {} {}", 1),
+        ("# units: in", "{} {} {}", 0.0254),
+        ("x,y,z\nft,ft,ft", "{},{},{}", 0.3048),
+        ("x,y,z\n[ft],[ft],[ft]", "{},{},{}", 0.3048),
+        ("x y z\n[US survey foot] [US survey foot] [US survey foot]", "{} {} {}", 1200 / 3937),
+        ("range;time;x;y;z\nm;s;cm;cm;cm", "3;{t};{};{};{}", 0.01),
+        ("id,x,y,z,class\n,mm,mm,mm", "{k},{},{},{},2", 0.001),
+        ("# id x y z\n# (cm) (cm) (cm)", "{k} {} {} {}", 0.01),
+        ("cm,cm,cm", "{},{},{}", 0.01),
+        ("Plot 3, 20 m by 20 m, in the park\nx y z", "{} {} {}", 1),
+        ("intensity,laser_id,azimuth,Points:0,Points:1,Points:2", "9,{k},{t},{},{},{}", 1),
+        ('"Normals_0","Normals_1","Normals_2","Points_0","Points_1","Points_2"', "0.1,0.2,0.9,{},{},{}", 1),
     ],
 )
 def test_coordinates_are_found_by_name_and_have_their_unit(tmp_path, header, row, metres):
@@ -57,10 +69,14 @@ def test_coordinates_are_found_by_name_and_have_their_unit(tmp_path, header, row
         ("", "7 {} {} {}", "columns 2, 3 and 4 are taken"),
         ("a b c d", "{} {} {} {t}", "columns 1, 2 and 3 are taken"),
         ("time,x,y,hag", "{t},{},{},{}", "the column 'hag' is taken"),
+        ("x [m] y [m] hag [m]", "{} {} {}", "the column 'hag.*' is taken"),
         ("x y z", "{k} {} {} {}", "first column is passed over"),
         ("x y z", "{} {} {} {k}", "last column is passed over"),
         ("east north elevation height", "{} {} {} 1", "east, north, elevation are taken"),
         ("x(rods) y(rods) z(rods)", "{} {} {}", "'rods' is no known unit"),
+        ("x (m),y (m),z (m)\nft,ft,ft", "{},{},{}", "disagree"),
+        ("x y z a b\nm m m ft", "{} {} {} 1 1", "does not match its columns"),
+        ("41\nx y z", "{} {} {}", "may be cut short"),
         ("id x y z\n#1 1.5 2.5 3.5", "P{k} {} {} {}", "start with #"),
     ],
 )
@@ -156,3 +172,29 @@ def test_a_tree_on_its_side_is_told_from_one_that_stands():
 def test_no_public_scan_is_said_to_lie_on_its_side(shared_data):
     for path in (shared_data / "scans").glob("*.xyz"):
         assert not lying_axis(np.asarray(phytomer.load_cloud(path)))
+
+
+def _scans(tmp_path, *scans):
+    lines = (line for stated, held in scans for line in (stated, *("{} {} {} 7".format(*each) for each in FEW[:held])))
+    (tmp_path / "a.pts").write_text("\n".join(map(str, lines)))
+    return tmp_path / "a.pts"
+
+
+@pytest.mark.parametrize(
+    ("scans", "message"),
+    [
+        ([(40, 22)], "it has 22 points, but its count line says 40"),
+        ([(40, 40), (30, 29)], "scan 2 has 29 points"),
+        ([(40, 30), (30, 40)], "scan 1 has 30 points"),
+        ([(40, 40), (40, 0)], "scan 2 has 0 points"),
+    ],
+)
+def test_a_pts_file_that_is_cut_short_is_refused(tmp_path, scans, message):
+    with pytest.raises(PhytomerError, match=f"{message}.*cut short"):
+        phytomer.load_cloud(_scans(tmp_path, *scans))
+
+
+def test_each_scan_of_a_pts_file_has_its_own_count(tmp_path):
+    assert len(phytomer.load_cloud(_scans(tmp_path, (40, 40), (0, 0), (12, 12)))) == 52
+    with pytest.warns(PhytomerWarning, match="all are read"):
+        assert len(phytomer.load_cloud(_scans(tmp_path, (30, 40)))) == 40
