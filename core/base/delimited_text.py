@@ -13,7 +13,7 @@ from .arrays import Array
 from .errors import PhytomerError, PhytomerWarning, brief, suggest
 from .settings import normal_key
 from .text_files import read_text
-from .units import metres_in
+from .units import metres_in, stated_metres, unit_name
 
 MOST_BYTES = 4 << 30
 
@@ -110,6 +110,10 @@ def parse_table(
     if twice := [name for name in wanted if names.count(name) > 1]:
         raise PhytomerError(f"{path}, line {header + 1}: there are two columns '{twice[0]}'; remove one")
     _check_units(path, header, cells_of(lines[header].lstrip("# "), separator), wanted)
+    check_remarks(path, lines[:_HEADER_WITHIN], header)
+    if units := _row_of_units("".join(lines[header + 1 : header + 2]), separator, len(names)):
+        _check_units(path, header + 1, units, wanted)
+        lines[header + 1] = ""
     numbers = _row_numbers(path, lines, header, separator, wanted, [name for name in required if name not in words])
     rows = [lines[number] for number in numbers]
     if not rows:
@@ -175,6 +179,29 @@ def _row_numbers(
         message = f"{path}, line {commented[0] + 1}{more}: a row that starts with # is a comment, and is left out"
         warnings.warn(message, PhytomerWarning, stacklevel=2)
     return rows
+
+
+def check_remarks(path: Path, lines: Sequence[str], titles: int) -> None:
+    """Refuse a table whose comments, or first `titles` lines, state a length other than the metre: `# units: ft`."""
+    for number, line in enumerate(lines):
+        if (number < titles or line.startswith("#")) and (first := stated_metres(line := line[:10_000])):
+            # A remark may list several, as in `units: m, dbh in cm`.
+            others = (metres_in(word) for word in re.findall(r"[^\W\d_]+", line) if word.lower() != "in")
+            if metres := next((each for each in (first, *others) if each not in (None, 1)), None):
+                raise PhytomerError(
+                    f"{path}, line {number + 1}: it says that it is in {unit_name(metres)}, but tables are read in "
+                    "metres; convert its lengths, and remove that remark"
+                )
+
+
+def _row_of_units(line: str, separator: str, width: int) -> list[str]:
+    """The cells of a row such as `,,cm,cm`, each in brackets. Any other row has none."""
+    cells = [each.strip("()[] ") for each in cells_of(line[:10_000].lstrip("# "), separator)]
+    lengths = sum(bool(metres_in(each)) for each in cells)
+    is_prose = separator == " " and len(cells) != width
+    if lengths < 2 or is_prose or any(_holds_numbers(cells, [place]) for place in range(len(cells))):
+        return []
+    return [f"({each})" for each in cells] + [""] * (width - len(cells))
 
 
 def _check_units(path: Path, header: int, cells: list[str], wanted: dict[str, int]) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...base.arrays import arange
-from ...base.delimited_text import NumberTable, parse_table
+from ...base.delimited_text import NumberTable, check_remarks, parse_table
 from ...base.errors import PhytomerError
 
 _SIMPLE_FOREST = {"id": "id", "parent": "parentid", "r0": "radius", "r1": "radius", "order": "branchorder"}
@@ -49,6 +49,7 @@ def tree_qsm_table(path: Path, text: str) -> NumberTable:
     if first is None:
         raise PhytomerError(f"{path}: it has no rows of TreeQSM's cylinders; if it is a point cloud, scan it")
     above = text.count("\n", 0, first.start())
+    check_remarks(path, text[: first.start()].split("\n"), above)
     table = parse_table(
         path, separator.join([*_FIRST_TEN, *["more"] * (width - 10)]) + "\n" + text[first.start() :], _FIRST_TEN, ()
     )

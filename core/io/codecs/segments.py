@@ -25,6 +25,8 @@ SURVEY = ("measured", "distance", "points")
 
 _DECIMALS = 9
 _LARGEST_COUNT = 2**31 - 1
+_TALLEST, _THICKEST, _STOUT = 150.0, 10.0, 1.0
+"""Metres. No tree reaches the first in height or the second in radius, and none past the third is wider than tall."""
 
 
 def write_segments(plant: Plant, path: Path) -> None:
@@ -109,6 +111,20 @@ def _orders(parent: Array, succeeds: Array) -> Array:
     return np.asarray(order[:-1])
 
 
+def _doubt_of_size(wood: Internodes) -> str:
+    """What no plant is like, if anything. Each plant of a table is measured from its own foot."""
+    foot = np.where(wood.parent < 0, arange(len(wood.parent)), wood.parent)
+    for _ in range(len(foot).bit_length()):
+        foot = foot[foot]
+    reach = np.abs(wood.end - wood.start[foot]).max(axis=0, initial=0)
+    radius = max(wood.start_radius.max(initial=0), wood.end_radius.max(initial=0))
+    if reach.max() > _TALLEST:
+        return f"is {reach[2]:,.0f} m tall" if reach[2] > _TALLEST else f"reaches {reach.max():,.0f} m from its foot"
+    if radius > _THICKEST or radius > max(_STOUT, reach.max() / 2):
+        return f"has a radius of {radius:,.3g} m at a size of {reach.max():.3g} m"
+    return ""
+
+
 def _plant_of(table: NumberTable) -> Plant:
     for name in ("r0", "r1"):
         table.require(table.columns[name] >= 0, name, "a radius cannot be negative")
@@ -134,6 +150,9 @@ def _plant_of(table: NumberTable) -> Plant:
         columns.get("kind", none),
     )
     wood = Internodes(parent, succeeds, start - origin, end - origin, columns["r0"], columns["r1"], *labels)
+    if doubt := _doubt_of_size(wood):
+        message = f"{table.path}: it {doubt}, unlike any plant; tables are read in metres, so convert any other unit"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
     plant = flat_plant(wood, age=int(ages[1].max(initial=0)))
     survey = {
         name: columns[name] > 0 if name == "measured" else columns[name]

@@ -39,3 +39,26 @@ def test_a_segment_table_names_the_columns_that_it_passes_over(tmp_path):
     (tmp_path / "a.csv").write_text("id,parent,x0,y0,z0,x1,y1,z1,r0,r1,order,Notes\n0,-1,0,0,0,0,0,1,0.1,0.1,0,bent\n")
     with pytest.warns(PhytomerWarning, match="passed over: 'notes'"):
         assert len(load(tmp_path / "a.csv").internodes.parent) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("# units: ft\nx,y\n1,5\n", "line 1: it says that it is in feet"),
+        ("Plot 3\nCoordinates in centimetres\nx,y\n1,5\n", "line 2: it says that it is in centimetres"),
+        ("x,y\n# Units = mm\n1,5\n", "line 2: it says that it is in millimetres"),
+        ("# units: m, dbh in cm\nx,y\n1,5\n", "in centimetres"),
+        ("x,y\n[ft],[ft]\n1,5\n", "line 2: 'x' is in 'ft'"),
+        ("x,y\n# ft,ft\n1,5\n", "line 2: 'x' is in 'ft'"),
+    ],
+)
+def test_a_unit_other_than_the_metre_is_refused_wherever_it_is_stated(text, message):
+    with pytest.raises(PhytomerError, match=message):
+        _xs(text)
+
+
+@pytest.mark.parametrize(
+    "head", ["# units: m\nx,y", "# units in metres\nx,y", "Growth units in a crown\nx,y", "x,y\nm,m"]
+)
+def test_metres_may_be_stated(head):
+    assert _xs(f"{head}\n1,5\n") == [1]

@@ -107,3 +107,23 @@ def test_the_measured_walnut_has_its_reference_figures(shared_data):
     assert summary.internodes == 6427
     assert summary.wood_volume_m3 == pytest.approx(0.2892, abs=1e-4)
     assert summary.height_m == pytest.approx(7.95, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [("0,0,2726,9,9", "2,726 m tall"), ("900,0,1,0.1,0.1", "reaches 900 m"), ("0,0,8,12,9", "radius of 12 m")],
+)
+def test_a_size_that_no_plant_has_is_doubted(read, row, message):
+    with pytest.warns(phytomer.PhytomerWarning, match=message):
+        read(f"{CLEAN.split()[0]}\n0,-1,0,0,0,{row},0\n")
+
+
+@pytest.mark.filterwarnings("error::phytomer.PhytomerWarning")
+def test_plants_far_apart_on_a_slope_are_not_doubted(read):
+    assert len(read(f"{CLEAN}3,-1,500,0,300,500,0,410,4,2,0\n").internodes.parent) == 4
+
+
+def test_cylinders_in_another_unit_are_refused(tmp_path):
+    (tmp_path / "a.txt").write_text("# units: cm\n10 100 0 0 0 0 0 1 0 0\n")
+    with pytest.raises(phytomer.PhytomerError, match="in centimetres"):
+        phytomer.load(tmp_path / "a.txt")
