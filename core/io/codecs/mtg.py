@@ -1,13 +1,15 @@
 """Reading MTG and OPF files, as graphs and as plants."""
 
+import warnings
 from pathlib import Path
 
+from ...base.errors import PhytomerWarning
 from ...base.text_files import extension_of, read_bytes, read_text
 from ...mtg.dressing_file import dressed
 from ...mtg.graph import Mtg
 from ...mtg.opf import Drawn, parse_opf, with_meshes
 from ...mtg.options import Units
-from ...mtg.parser import parse_mtg
+from ...mtg.parser import OPENING, parse_mtg
 from ...mtg.to_plant import plant_of
 from ...plant.graph import Plant
 
@@ -17,7 +19,11 @@ _MOST_BYTES = 1 << 30
 def _read(path: Path) -> tuple[Mtg, dict[int, Drawn]]:
     if extension_of(path, (".mtg", ".opf"), "read an MTG from") == ".opf":
         return parse_opf(path, read_bytes(path, _MOST_BYTES))
-    return parse_mtg(read_text(path, _MOST_BYTES), str(path), path.stem), {}
+    text = read_text(path, _MOST_BYTES)
+    if text.startswith(OPENING) and not text.endswith("\n"):
+        message = f"{path}: its last line has no end, so it may be cut short; if it is, copy or export it again"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
+    return parse_mtg(text, str(path), path.stem), {}
 
 
 def read_measured(path: Path, asked: Units) -> Plant:

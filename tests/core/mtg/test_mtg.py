@@ -225,3 +225,13 @@ def test_the_public_plants_have_their_sizes(shared_data):
     assert phytomer.summarize(phytomer.load(shared_data / "plants" / "coffee.opf")).leaf_area_m2 == pytest.approx(
         7.7961477
     )
+
+
+def test_a_written_file_that_is_cut_off_is_doubted(tmp_path):
+    phytomer.save(phytomer.grow("oak", 4), path := tmp_path / "a.mtg")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*cut short")
+        phytomer.load(path)
+    path.write_text(path.read_text().rstrip()[:-1])
+    with pytest.warns(phytomer.PhytomerWarning, match="may be cut short"):
+        phytomer.load(path)
