@@ -25,6 +25,8 @@ _VOIDS = (-9999, -32767, -32768, -99999, -999999)
 """What programs write for no data, often without saying so. No land is that low."""
 _BRIGHTEST = 2
 """An image of floats runs from 0 to 1, give or take. One that goes past this holds heights."""
+_SMOOTHER, _FEWEST_TO_TELL = 2, 8
+"""A raw file is big-endian if that makes it so many times as smooth, and it has at least so many cells on a side."""
 
 
 class _Grid(NamedTuple):
@@ -101,12 +103,23 @@ def _pgm(path: Path, data: bytes) -> _Grid:
         raise PhytomerError(f"{path}: the image is damaged or cut short; save it again") from None
 
 
+def _roughness(samples: Array) -> float:
+    """The mean square of the steps between neighbours, over the variance. It is about 4 for any noise."""
+    every = 1 + len(samples) // 512
+    rows, columns = samples[::every].astype(np.float64), samples[:, ::every].astype(np.float64)
+    steps = np.mean(np.diff(rows, axis=1) ** 2) + np.mean(np.diff(columns, axis=0) ** 2)
+    return float(steps / max(rows.var(), columns.var(), 1e-12))
+
+
 def _raw(path: Path, data: bytes) -> _Grid:
-    """As game engines write it: square, with 16 bits, the low byte first."""
+    """As game engines write it: square, with 16 bits. Nothing states the byte order, but the wrong one gives noise."""
     if 2 * (side := math.isqrt(len(data) // 2)) ** 2 != len(data):
         raise PhytomerError(f"{path}: {len(data):,} bytes are no square of 16-bit heights; save it as a PNG")
     _check_cells(path, side, side)
-    return _Grid(np.frombuffer(data, "<u2").reshape(side, side).astype(np.float64), 65535)
+    little, big = (np.frombuffer(data, unit).reshape(side, side) for unit in ("<u2", ">u2"))
+    if is_big := side >= _FEWEST_TO_TELL and _SMOOTHER * _roughness(big) < _roughness(little):
+        note(path, "it is far smoother with the high byte first, so it is read as big-endian")
+    return _Grid((big if is_big else little).astype(np.float64), 65535)
 
 
 def _png(path: Path, data: bytes) -> _Grid:

@@ -100,3 +100,30 @@ def test_a_bad_grid_is_named_with_its_place(tmp_path, old, new, message):
     (tmp_path / "a.asc").write_text(GRID.replace(old, new))
     with pytest.raises(phytomer.PhytomerError, match=message):
         read_raster(tmp_path / "a.asc")
+
+
+HILL = np.sin(np.arange(64)[:, None] / 20) * np.cos(np.arange(64) / 25) / 2 + 0.5
+
+
+@pytest.mark.parametrize("highest", [1000, 20000, 65535])
+def test_a_raw_file_with_the_high_byte_first_is_told_by_its_smoothness(tmp_path, highest):
+    (HILL * highest).astype(">u2").tofile(tmp_path / "a.raw")
+    with pytest.warns(phytomer.PhytomerWarning, match="big-endian"):
+        np.testing.assert_allclose(read_raster(tmp_path / "a.raw", 65535).rows, np.floor(HILL * highest))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "heights",
+    [
+        HILL * 65535,
+        HILL * 200,
+        np.floor(HILL * 255) * 256,
+        HILL * 0 + 7,
+        np.random.default_rng(0).random((64, 64)) * 6e4,
+    ],
+    ids=["whole range", "low", "from eight bits", "flat", "noise"],
+)
+def test_any_other_raw_file_has_the_low_byte_first(tmp_path, heights):
+    heights.astype("<u2").tofile(tmp_path / "a.r16")
+    np.testing.assert_allclose(read_raster(tmp_path / "a.r16", 65535).rows, np.floor(heights))
