@@ -9,9 +9,8 @@ from ...core.base.picture import Picture
 from ...core.base.progress import Work
 from ...core.io.format import Output
 from ..scene import studio
-from ..scene.materials import materials_for
 from ..scene.meshes import fill_surface
-from ..scene.plants import short_name
+from ..scene.plants import filled_slots, short_name
 from .scene_files import own_scene, rendering, writing_blends
 
 _MOST_FRAMED = 20_000  # points, which are enough to aim a camera by
@@ -25,7 +24,7 @@ def writing(edited: EditedPlant, outputs: Sequence[Output]) -> Work[None]:
         fill_surface(
             mesh := draft.add(bpy.data.meshes.new(name)),
             surface,
-            materials_for(name, plant.look, plant.paints, [], draft),
+            filled_slots(plant, outputs[0].save.materials.of(0), draft),
         )
         scene.collection.objects.link(draft.add(bpy.data.objects.new(plant.name, mesh)))
         studio.set_up(scene, points, outputs[0].options[Picture], draft)

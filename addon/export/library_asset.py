@@ -16,6 +16,7 @@ from ...core.plant.graph import Plant
 from ...core.plant.summary import summarize
 from .plant_scene import assets_to_show, filling
 from .scene_files import own_scene
+from .slot_materials import path_remap
 
 _PREVIEW_PIXELS = 256
 
@@ -46,4 +47,5 @@ def writing(plant: Plant, outputs: Sequence[Output]) -> Work[None]:
         for tag in ("plant", plant.name):
             block.asset_data.tags.new(tag, skip_if_exists=True)
         _set_preview(block, picture)
-        bpy.data.libraries.write(str(output.draft), {block}, compress=True, fake_user=True)
+        remap = path_remap(output.save.materials)
+        bpy.data.libraries.write(str(output.draft), {block}, path_remap=remap, compress=True, fake_user=True)

@@ -30,15 +30,16 @@ Shown = tuple[list[bpy.types.Object], Array]
 """The objects that stand for the plants, and points that span them."""
 
 
-def _growing(plant: Plant, timelapse: Timelapse, scene: bpy.types.Scene, draft: Draft) -> Work[Shown]:
+def _growing(plant: Plant, output: Output, scene: bpy.types.Scene, draft: Draft) -> Work[Shown]:
     from ...core.motion.growth import animate_growth
     from ..scene.growth import new_growing_plant
 
+    timelapse = output.options[Timelapse]
     lives, targets = (yield from animate_growth(plant, timelapse.growth_leaves)), []
     yield "Building the scene"
     scene.frame_end = scene.frame_current = timelapse.animate
-    for life in lives:
-        targets.append(new_growing_plant(life, (1, scene.frame_end), [], draft))
+    for number, life in enumerate(lives):
+        targets.append(new_growing_plant(life, (1, scene.frame_end), output.save.materials.of(number), draft))
         targets[-1].location = np.subtract(life.plant.origin, plant.origin)
         targets[-1].rotation_euler.z = math.radians(life.plant.turn)
         scene.collection.objects.link(targets[-1])
@@ -58,7 +59,7 @@ def filling(
     """Add the plant to a scene: growing, as its `assets`, or as it is."""
     wind, timelapse = output.options[Wind], output.options[Timelapse]
     if timelapse.animate:
-        return (yield from _growing(plant, timelapse, scene, draft))
+        return (yield from _growing(plant, output, scene, draft))
     if wind.wind:
         scene.frame_end = round(wind.loop * scene.render.fps)
     if assets:
@@ -68,7 +69,7 @@ def filling(
         objects = [new_levels(each, scene.collection, wind, draft) for each in assets]
         return [each for levels in objects for each in levels], set_in_a_row(assets, objects)
     prepared = yield from preparing(plant)
-    members = new_plants(prepared, scene.collection, (0, 0, 0), draft)
+    members = new_plants(prepared, scene.collection, (0, 0, 0), draft, materials=output.save.materials)
     for member, each in zip(members, prepared, strict=True) if wind.wind else ():
         yield from blowing(member, each.meshed, wind, draft)
     return members, np.vstack([studio.outline_of(each.plant, each.meshed) for each in prepared]) - plant.origin

@@ -19,6 +19,7 @@ from ..scene.drafts import Draft
 from ..scene.render_progress import reporting
 from ..state import storage
 from .blender_writer import owns_session
+from .slot_materials import path_remap
 
 
 @contextlib.contextmanager
@@ -51,7 +52,8 @@ def writing_blends(scene: bpy.types.Scene, outputs: Sequence[Output]) -> Work[No
             if owns_session(output.save):
                 bpy.ops.wm.save_as_mainfile(filepath=str(output.draft), copy=True, compress=True, relative_remap=False)
             else:
-                bpy.data.libraries.write(str(output.draft), {scene}, compress=True)
+                remap = path_remap(output.save.materials)
+                bpy.data.libraries.write(str(output.draft), {scene}, path_remap=remap, compress=True)
 
 
 def render(scene: bpy.types.Scene, name: Path, to: Path) -> None:

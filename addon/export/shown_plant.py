@@ -2,24 +2,31 @@
 
 import dataclasses
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
 
 from ...core.asset.options import Export
+from ...core.base.arrays import Array, arange
 from ...core.base.errors import PhytomerWarning
 from ...core.base.progress import Work
-from ...core.io.format import Options, Subject
-from ...core.io.registry import routes
-from ...core.io.save import Outputs, saving
+from ...core.io.format import NO_MATERIALS, Options, SceneMaterials, Subject
+from ...core.io.registry import route_for, routes
+from ...core.io.save import Outputs
 from ...core.motion.options import Timelapse, Wind
 from ...core.plant.graph import Plant
 from ...core.plant.transform import is_similarity, transformed
 from ..objects import plant_objects
 from ..scene import landmarks
+from ..scene.instancer import shoot_materials
 from ..scene.meshes import read_surface
+from ..scene.plants import slots_for
 from ..scene.real_meshes import new_shown_mesh
+from ..sources import environments
+from .slot_materials import carried, warn_of_materials
 
 
 def _takes_any_mesh(path: Path, options: Options) -> bool:
@@ -30,16 +37,52 @@ def _takes_any_mesh(path: Path, options: Options) -> bool:
     return path.suffix.lower() in routes(Subject.EDITED) and not needs_skeleton
 
 
+def _materials_for(outputs: Outputs, plants: Sequence[Plant], slots: Sequence[Sequence[Any]]) -> SceneMaterials:
+    """The slots, if Blender makes the file from them. Any other file that has a look gets a warning in their place."""
+    path, options = outputs.paths[0], outputs.options
+    writer = route_for(Subject.PLANT, path, options).writer
+    is_scene = writer.needs_blender and writer.subject is Subject.PLANT
+    if is_scene and not options[Export].is_baked:
+        return carried(plants, slots)
+    if is_scene or writer.subject in (Subject.ASSETS, Subject.MESH) or path.suffix.lower() == ".npz":
+        warn_of_materials(plants, slots, path.name)
+    return NO_MATERIALS
+
+
+def _slot_numbers(mesh: bpy.types.Mesh, target: bpy.types.Object, slots: list[Any]) -> Array:
+    """The slot of each material of a realised mesh, which has its own order. One in no slot is added to `slots`."""
+    found = list(mesh.materials)
+    # Shoots keep the materials that the slots had when the plant last grew.
+    holders = (list(slots), list(target.data.materials), shoot_materials(target) or [])
+    if not found or found in holders:
+        return arange(len(slots) or 1)
+    slots += [each for each in found if each and not any(each in held for held in holders)]
+    return np.array([next((held.index(each) for held in (*holders, slots) if each in held), 0) for each in found])
+
+
 def _saving_mesh(target: bpy.types.Object, plant: Plant, outputs: Outputs) -> Work[object]:
     from ...core.asset.edited_plant import EditedPlant
 
     yield "Making one mesh"
-    mesh = new_shown_mesh(target)
+    mesh, slots = new_shown_mesh(target), [slot.material for slot in target.material_slots]
     try:
         surface = read_surface(mesh)
+        surface.material[:] = _slot_numbers(mesh, target, slots).take(surface.material, mode="clip")
     finally:
         bpy.data.meshes.remove(mesh)
-    return (yield from saving(Subject.EDITED, EditedPlant(plant, surface), outputs.paths, outputs.options))
+    materials, edited = (
+        _materials_for(outputs, [plant], [slots]),
+        Outputs(outputs.options, (Subject.EDITED, outputs.paths)),
+    )
+    return (yield from edited.saving(EditedPlant(plant, surface), materials=materials))
+
+
+def warn_of_hidden_modifiers(target: bpy.types.Object) -> None:
+    """Name those that only a render would show, since an export takes what the viewport does."""
+    hidden = (each for each in plant_objects.own_modifiers(target) if each.show_render and not each.show_viewport)
+    if names := ", ".join(each.name for each in hidden):
+        message = f"{target.name} has modifiers that are off in the viewport, and are left out: {names}"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
 
 
 def saving_shown(target: bpy.types.Object, outputs: Outputs) -> Work[object]:
@@ -51,6 +94,7 @@ def saving_shown(target: bpy.types.Object, outputs: Outputs) -> Work[object]:
         difference = difference or "has been stretched or mirrored"
     elif not np.allclose(matrix, np.eye(4), atol=1e-6):
         plants[place] = transformed(plants[place], matrix)
+    warn_of_hidden_modifiers(target)
     if difference and _takes_any_mesh(outputs.paths[0], outputs.options):
         if first.neighbours:
             warnings.warn(
@@ -59,4 +103,12 @@ def saving_shown(target: bpy.types.Object, outputs: Outputs) -> Work[object]:
         return (yield from _saving_mesh(target, plants[place], outputs))
     if difference:
         plant_objects.warn_of_difference(target, difference)
-    return (yield from outputs.saving(dataclasses.replace(plants[0], neighbours=tuple(plants[1:]))))
+    members = environments.members_of(target)
+    for other in (each for each in members if each != target):
+        warn_of_hidden_modifiers(other)
+        if changes := plant_objects.mesh_changes(other):
+            plant_objects.warn_of_difference(other, changes)
+    materials = _materials_for(outputs, plants, list(map(slots_for, members, plants)))
+    return (
+        yield from outputs.saving(dataclasses.replace(plants[0], neighbours=tuple(plants[1:])), materials=materials)
+    )

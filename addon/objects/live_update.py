@@ -1,7 +1,8 @@
 """Regrowing a plant as its settings change.
 
 It is done at once, so that settings and shape fall in one undo step. A growth too slow for that would have to start in
-the middle of a drag, so such a plant is marked out of date instead, and waits for Regrow.
+the middle of a drag, so such a plant is marked out of date instead, and waits for Regrow. So does one whose mesh
+has been edited, since regrowing discards that.
 """
 
 import importlib
@@ -46,17 +47,28 @@ def timed(target: bpy.types.Object, work: Work[None]) -> Work[None]:
     return None
 
 
+def held_back(target: bpy.types.Object) -> str:
+    """Why a live plant must not regrow by itself, if it must not. The panel then shows that."""
+    if not (edited := plant_objects.edited_members(target)):
+        return ""
+    button = registry.operator_of(target).title()
+    target.phytomer.problem = f"the mesh of {edited} has been edited, so Live Update waits. {button} discards the edits"
+    return str(target.phytomer.problem)
+
+
 def refresh(target: bpy.types.Object) -> None:
-    """Regrow a plant if it is live and that will be quick, and otherwise mark it."""
+    """Regrow a plant if it is live, unedited and quick to grow, and otherwise mark it."""
     if not registry.operator_of(target):
         return
     target.phytomer.is_stale, told = True, list[str]()
-    if target.phytomer.live and target.mode == "OBJECT" and (bpy.app.background or _is_ready(target)):
+    is_live = target.phytomer.live and target.mode == "OBJECT"
+    reason = held_back(target) if is_live else ""
+    if is_live and not reason and (bpy.app.background or _is_ready(target)):
         try:
             finish(noting(timed(target, plant_objects.regrowing(target)), told.append))
         except PhytomerError as error:
             target.phytomer.problem = str(error)
     # A pop-up would end the drag of a slider, so the panel shows them.
     target.phytomer.note = ". ".join(told)
-    for message in told if bpy.app.background else ():
+    for message in filter(None, (reason, *told)) if bpy.app.background else ():
         notices.tell(message)

@@ -8,7 +8,7 @@ from ...core.base.errors import PhytomerError
 from ..scene import frames, real_meshes
 from ..scene.instancer import group_of
 from ..state import notices, stored
-from . import plant_objects
+from . import left_shoots, plant_objects
 
 _REFUSED = "phytomer_too_big"
 
@@ -44,12 +44,10 @@ def after_update(_scene: Any, graph: bpy.types.Depsgraph) -> None:
     """Blender has no event for those tools, so each mesh object whose geometry changed is looked at."""
     if _mending or graph.mode != "VIEWPORT" or bpy.app.is_job_running("RENDER"):
         return
-    changed = (each.id.original for each in graph.updates if each.is_updated_geometry)
-    targets = [
-        each
-        for each in changed
-        if isinstance(each, bpy.types.Object) and not real_meshes.is_stand_in(each) and _has_lost(each)
-    ]
+    blocks = (each.id.original for each in graph.updates if each.is_updated_geometry)
+    changed = [each for each in blocks if isinstance(each, bpy.types.Object) and not real_meshes.is_stand_in(each)]
+    left_shoots.look_at(changed)
+    targets = list(filter(_has_lost, changed))
     _mending.append(None)
     try:
         for target in targets:

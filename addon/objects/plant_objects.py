@@ -14,8 +14,10 @@ import bpy
 from ...core.base.errors import PhytomerError, PhytomerWarning
 from ...core.base.progress import Work
 from ...core.base.settings import from_mapping
+from ...core.io.format import NO_MATERIALS, SceneMaterials
 from ...core.motion.options import Wind
 from ...core.physiology.environment import Environment
+from ...core.plant.organ_kinds import MATERIAL_KINDS
 from ...core.plant.source import Grown
 from ..scene import landmarks, real_meshes, stand_ins, wind
 from ..scene.drafts import Draft, drafting
@@ -57,9 +59,11 @@ def preparing(plant: "Plant") -> Work[list[Prepared]]:
     return prepared
 
 
-def _new_plant(plant: "Plant", meshed: "PlantMesh", summary: dict[str, Any], draft: Draft) -> bpy.types.Object:
+def _new_plant(prepared: Prepared, slots: Sequence[Any], draft: Draft) -> bpy.types.Object:
+    plant, meshed, summary = prepared
     sources = stand_ins.new_objects(plant, draft)
-    target = new_object(plant, meshed, stand_ins.materials_of(sources), draft)
+    stand_ins.give_materials(sources, slots[len(MATERIAL_KINDS) + len(plant.paints) :])
+    target = new_object(plant, meshed, stand_ins.materials_of(sources), draft, slots)
     with stored.quietly():
         for organ, source in sources.items():
             setattr(target.phytomer.stand_ins, organ, source)
@@ -70,10 +74,16 @@ def _new_plant(plant: "Plant", meshed: "PlantMesh", summary: dict[str, Any], dra
 
 
 def new_plants(
-    prepared: Sequence[Prepared], into: bpy.types.Collection, at: Sequence[float], draft: Draft, with_site: bool = True
+    prepared: Sequence[Prepared],
+    into: bpy.types.Collection,
+    at: Sequence[float],
+    draft: Draft,
+    with_site: bool = True,
+    materials: SceneMaterials = NO_MATERIALS,
 ) -> list[bpy.types.Object]:
     """Objects that show a plant and its neighbours and keep what grew them."""
-    members, first = [_new_plant(*each, draft) for each in prepared], prepared[0].plant
+    members = [_new_plant(each, materials.of(number), draft) for number, each in enumerate(prepared)]
+    first = prepared[0].plant
     for member, (plant, *_) in zip(members, prepared, strict=True):
         member.location = [
             place + own - origin for place, own, origin in zip(at, plant.origin, first.origin, strict=True)
@@ -155,12 +165,29 @@ def plant_of(target: bpy.types.Object) -> "Work[Plant]":
     return dataclasses.replace(plant, origin=(0.0, 0.0, 0.0), turn=0.0, neighbours=())
 
 
+def own_modifiers(target: bpy.types.Object) -> list[Any]:
+    """Those that the user gave an object."""
+    ours = (modifier_of(target), wind.wind_modifier(target))
+    return [each for each in target.modifiers if each not in ours]
+
+
 def mesh_changes(target: bpy.types.Object) -> str:
     """Why an object's mesh is not that of its plant, or nothing if it is, or has only been moved as a whole."""
-    own = (modifier_of(target), wind.wind_modifier(target))
-    if any(each.show_viewport and each not in own for each in target.modifiers):
-        return "has modifiers of yours"
-    return "has been edited" * landmarks.changes_of(target.data).is_edited
+    changes = ["has been edited"] * landmarks.changes_of(target.data).is_edited
+    if names := ", ".join(each.name for each in own_modifiers(target) if each.show_viewport):
+        changes.append(f"has modifiers of yours ({names})")
+    return " and ".join(changes)
+
+
+def _has_edits(target: bpy.types.Object) -> bool:
+    mesh = target.data
+    is_added_to = mesh.shape_keys or target.vertex_groups or mesh.color_attributes or len(mesh.uv_layers) > 1
+    return bool(is_added_to or landmarks.changes_of(mesh).is_edited)
+
+
+def edited_members(target: bpy.types.Object) -> str:
+    """The names of the plants in an object's group whose meshes hold work that regrowing would discard."""
+    return ", ".join(each.name for each in environments.members_of(target) if _has_edits(each))
 
 
 def _is_shown_by(target: bpy.types.Object, first: "Plant") -> bool:
@@ -177,7 +204,8 @@ def shown_whole(target: bpy.types.Object) -> "Work[tuple[Plant, str]]":
     source = _source_of(target)
     first = yield from (source.as_shown(target) if source.as_shown else source.making(target, {}))
     if target.phytomer.is_stale or not _is_shown_by(target, first):
-        return first, "has not been regrown since its settings, its files or its site changed"
+        stale = "has not been regrown since its settings, its files or its site changed"
+        return first, ", and ".join(filter(None, (stale, mesh_changes(target))))
     return first, mesh_changes(target)
 
 
@@ -201,7 +229,7 @@ def regrowing(target: bpy.types.Object, changed: Changed | None = None) -> Work[
         stored.check_changeable(member)
     plant = yield from growing_again(target, changed)
     prepared = yield from preparing(plant)
-    members = environments.members_of(target)
+    members, edited = environments.members_of(target), edited_members(target)
     own = (stand_ins.materials_of(stand_ins.objects_of(member)) for member in members)
     replace_data(members, [(each.plant, each.meshed, materials) for each, materials in zip(prepared, own, strict=True)])
     environments.share_site(target, members)
@@ -215,6 +243,11 @@ def regrowing(target: bpy.types.Object, changed: Changed | None = None) -> Work[
         if refresh := _source_of(member).refresh:
             refresh(member, each.plant)
         stored.store_summary(member, each.summary)
+    if edited:
+        message = (
+            f"the edits to the mesh of {edited} are lost, with anything that was joined to it; Undo brings them back"
+        )
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
 
 
 def make_real(target: bpy.types.Object) -> None:

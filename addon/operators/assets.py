@@ -10,13 +10,16 @@ from ...core.asset.options import Export, LibraryOptions
 from ...core.base.errors import PhytomerError
 from ...core.base.progress import Work
 from ...core.batch.settings import Running
-from ...core.io.format import Options, Subject
+from ...core.io.format import NO_MATERIALS, Options, Subject
 from ...core.io.save import Outputs
 from ...core.motion.options import Timelapse, Wind
+from ..export.shown_plant import warn_of_hidden_modifiers
+from ..export.slot_materials import carried, warn_of_materials
 from ..objects import plant_objects
 from ..scene import wind
 from ..scene.drafts import drafting
 from ..scene.landmarks import plant_matrix
+from ..scene.plants import slots_for
 from ..state.folders import path_of
 from .arguments import arguments_of, given_to, plant_options
 from .files import Browsing, browsing
@@ -36,6 +39,7 @@ class PHYTOMER_OT_add_levels(Staged):
     def work(self, context: Any) -> Work[None]:
         source, asked = context.object, plant_options(self, context.object, lod="game")
         plant = yield from plant_objects.plant_of(source)
+        warn_of_materials([plant], [slots_for(source, plant)], "levels of detail")
         from ...core.asset.lod import build_assets
         from ..scene.assets import new_levels, see_through_cards, set_in_a_row, width_of
 
@@ -132,8 +136,16 @@ class PHYTOMER_OT_add_to_library(Staged):
             raise PhytomerError("there is no asset library; choose a folder as the Library")
         library = LibraryOptions(os.fspath(path_of(self.library or known[0])), self.catalogue)
         outputs = Outputs(Options(library, *plant_options(self, context.object).tables), (Subject.PLANT, []))
-        saved = yield from outputs.saving((yield from plant_objects.plant_of(context.object)))
-        self.report({"INFO"}, f"The library has it as {saved.figures['asset']}")
+        target, is_baked = context.object, outputs.options[Export].is_baked
+        plant = yield from plant_objects.plant_of(target)
+        slots = [slots_for(target, plant)]
+        warn_of_hidden_modifiers(target)
+        if is_baked:
+            warn_of_materials([plant], slots, "levels of detail")
+        materials = NO_MATERIALS if is_baked else carried([plant], slots)
+        saved = yield from outputs.saving(plant, materials=materials)
+        preview = ". It has your materials, but its preview does not show them" * bool(materials.digest)
+        self.report({"INFO"}, f"The library has it as {saved.figures['asset']}{preview}")
 
 
 class PHYTOMER_OT_batch(Browsing):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.base.progress import Work
 from ...core.plant.look import MOST_CYCLES
-from ..objects import plant_objects
+from ..objects import live_update, plant_objects
 from ..scene.landmarks import plant_matrix
 from ..scene.surroundings import show_as_guide
 from ..sources import environments, grown
@@ -90,7 +90,9 @@ class _Pruning(Regrowing):
         with stored.quietly():
             self.edit(context, target.phytomer.environment)
         target.phytomer.is_stale = True
-        if target.phytomer.live:
+        if target.phytomer.live and (reason := live_update.held_back(target)):
+            self.report({"WARNING"}, reason)
+        elif target.phytomer.live:
             yield from plant_objects.regrowing(target)
 
 

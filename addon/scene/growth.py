@@ -11,11 +11,10 @@ import numpy as np
 
 from ...core.base.arrays import owners_of
 from .drafts import Draft
-from .materials import materials_for
 from .meshes import RADIUS, TINT, fill_surface, put
 from .modifiers import add_input, input_of, marked, new_group, set_keys
 from .nodes import Nodes
-from .plants import short_name
+from .plants import filled_slots, short_name
 
 if TYPE_CHECKING:
     from ...core.motion.growth import GrowthAnimation
@@ -184,7 +183,7 @@ def new_growing_plant(
 ) -> bpy.types.Object:
     """An object, in no collection yet, that grows from seed between two frames. It takes any materials of `slots`."""
     plant, name = life.plant, short_name(life.plant.name)
-    materials = materials_for(name, plant.look, plant.paints, slots, draft)
+    materials = filled_slots(plant, slots, draft)
     target = draft.add(bpy.data.objects.new(f"{name} growing", draft.add(bpy.data.meshes.new(f"{name} growing"))))
     modifier = target.modifiers.new("Growth", "NODES")
     modifier.node_group = _group(name, life, materials, draft)

@@ -37,11 +37,19 @@ def _landmarks(mesh: bpy.types.Mesh) -> Array:
     return np.asarray(sums / np.add.reduceat(weights, starts)[:, None])
 
 
-def _faces(mesh: bpy.types.Mesh) -> str:
+def _faces(mesh: bpy.types.Mesh, materials: Array | bytes | None = None) -> str:
     """What no transform changes: the counts, the materials of the faces, and their UVs, in any order round a face."""
-    materials = get(mesh, "material_index", np.int32) if "material_index" in mesh.attributes else b""
+    if materials is None:
+        materials = get(mesh, "material_index", np.int32) if "material_index" in mesh.attributes else b""
     uv = get(mesh, mesh.uv_layers.active.name, np.float32, 2) if mesh.uv_layers.active else np.zeros(0, np.float32)
     return f"{len(mesh.vertices)} {len(mesh.loops)} {zlib.crc32(materials)} {uv.view(np.uint32).sum(dtype=np.uint64)}"  # type: ignore[arg-type]
+
+
+def _has_faces(mesh: bpy.types.Mesh, kept: str) -> bool:
+    """Edit Mode drops the attribute of materials if every face has the first, as on a bare tree."""
+    if kept == _faces(mesh):
+        return True
+    return "material_index" not in mesh.attributes and kept == _faces(mesh, np.zeros(len(mesh.polygons), np.int32))
 
 
 def record(mesh: bpy.types.Mesh, changes: Changes | None = None) -> None:
@@ -71,7 +79,7 @@ def changes_of(mesh: bpy.types.Mesh) -> Changes:
         return Changes(frame.matrix(mesh) if frame else np.eye(4), False)
     kept, now = mesh[_KEPT], _landmarks(mesh)
     before, matrix = np.array(kept["points"]).reshape(-1, 3), np.array(kept["matrix"]).reshape(4, 4)
-    is_edited = bool(kept["edited"]) or kept["faces"] != _faces(mesh)
+    is_edited = bool(kept["edited"]) or not _has_faces(mesh, kept["faces"])
     if int(kept["faces"].split()[0]) == len(mesh.vertices) and not np.array_equal(before, now):
         # Rounding errors cancel in a mean of many vertices.
         size = max(np.abs(now).max(), np.abs(before).max())

@@ -1,5 +1,6 @@
 """A plant in the scene: one mesh object, whose modifier adds the instances."""
 
+import itertools
 import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -31,15 +32,17 @@ def short_name(name: str) -> str:
     return name.encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore") or "Plant"
 
 
+def filled_slots(plant: "Plant", slots: Sequence[Any], draft: Draft) -> list[Any]:
+    """The materials of some slots exactly as they are, and the plant's usual ones where a slot is empty or missing."""
+    usual = materials_for(short_name(plant.name), plant.look, plant.paints, [], draft)
+    return [given or other for given, other in itertools.zip_longest(slots, usual)]
+
+
 def _new_data(
-    plant: "Plant", meshed: "PlantMesh", own: list[Any], slots: list[Any], draft: Draft, matrix: Array | None = None
+    plant: "Plant", meshed: "PlantMesh", own: list[Any], materials: list[Any], draft: Draft, matrix: Array | None = None
 ) -> tuple[Any, Any]:
     """A mesh and its instancer. `matrix` is any transform that was applied to the mesh which it replaces."""
-    name = short_name(plant.name)
-    materials, first_own = (
-        materials_for(name, plant.look, plant.paints, slots, draft),
-        len(MATERIAL_KINDS) + len(plant.paints),
-    )
+    name, first_own = short_name(plant.name), len(MATERIAL_KINDS) + len(plant.paints)
     materials[first_own:] = own or materials[first_own:]
     mesh = draft.add(bpy.data.meshes.new(name))
     if plant.paints:
@@ -67,9 +70,11 @@ def _set_instancer(target: bpy.types.Object, group: Any) -> None:
         target.modifiers.remove(modifier)
 
 
-def new_object(plant: "Plant", meshed: "PlantMesh", own: list[Any], draft: Draft) -> bpy.types.Object:
+def new_object(
+    plant: "Plant", meshed: "PlantMesh", own: list[Any], draft: Draft, slots: Sequence[Any] = ()
+) -> bpy.types.Object:
     """An object that shows a plant, in no collection yet. `own` are the materials of its stand-ins."""
-    mesh, group = _new_data(plant, meshed, own, [], draft)
+    mesh, group = _new_data(plant, meshed, own, filled_slots(plant, slots, draft), draft)
     target = draft.add(bpy.data.objects.new(plant.name or "Plant", mesh))
     _set_instancer(target, group)
     return target
@@ -87,7 +92,7 @@ def swap_data(target: bpy.types.Object, mesh: bpy.types.Mesh, group: Any) -> Non
         mesh.name = name
 
 
-def _slots_for(target: bpy.types.Object, plant: "Plant") -> list[Any]:
+def slots_for(target: bpy.types.Object, plant: "Plant") -> list[Any]:
     """The materials that an object has, with those of its paints in the order of another plant's."""
     slots, names = [slot.material for slot in target.material_slots], json.loads(target.data.get(_PAINTS, "[]"))
     slots += [None] * (len(MATERIAL_KINDS) - len(slots))
@@ -102,12 +107,12 @@ def _slots_for(target: bpy.types.Object, plant: "Plant") -> list[Any]:
 def replace_data(targets: Sequence[bpy.types.Object], shown: Sequence[tuple["Plant", "PlantMesh", list[Any]]]) -> None:
     """Show other plants in some objects: in all of them, or in none. Transforms, materials and other modifiers stay."""
     dropped = {slot.material: None for target in targets for slot in target.material_slots}
-    slots = [_slots_for(target, plant) for target, (plant, *_) in zip(targets, shown, strict=True)]
+    slots = [slots_for(target, plant) for target, (plant, *_) in zip(targets, shown, strict=True)]
     with drafting() as draft:
-        matrices = (landmarks.changes_of(target.data).matrix for target in targets)
-        made = [
-            _new_data(*each, before, draft, matrix) for each, before, matrix in zip(shown, slots, matrices, strict=True)
-        ]
+        made = []
+        for target, (plant, meshed, own), before in zip(targets, shown, slots, strict=True):
+            materials = materials_for(short_name(plant.name), plant.look, plant.paints, before, draft)
+            made.append(_new_data(plant, meshed, own, materials, draft, landmarks.changes_of(target.data).matrix))
     for target, (mesh, group) in zip(targets, made, strict=True):
         swap_data(target, mesh, group)
         for slot, material in zip(target.material_slots, mesh.materials, strict=True):

@@ -1,6 +1,7 @@
 """The user's own objects, in the place of a plant's leaves, fruits or flowers."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import bpy
@@ -26,6 +27,13 @@ def new_objects(plant: Plant, draft: Draft) -> dict[str, Any]:
 def materials_of(objects: dict[str, Any]) -> list[Any]:
     """Their materials, in the order in which the core numbers them."""
     return [slot.material for organ in ORGANS if organ in objects for slot in objects[organ].material_slots]
+
+
+def give_materials(objects: dict[str, Any], materials: Sequence[Any]) -> None:
+    """Fill their slots, in that same order, as far as there are materials."""
+    slots = (slot for organ in ORGANS if organ in objects for slot in objects[organ].material_slots)
+    for slot, material in zip(slots, materials, strict=False):
+        slot.material = material or slot.material
 
 
 def with_objects(plant: Plant, target: bpy.types.Object) -> Plant:

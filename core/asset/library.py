@@ -31,9 +31,9 @@ def title_of(plant: Plant) -> str:
     return ", ".join([plant.name[:30], *details, *[season] * (season != "summer")])
 
 
-def _digest(plant: Plant, tables: Sequence[Table]) -> str:
+def _digest(plant: Plant, tables: Sequence[Table], materials: str) -> str:
     """Of all that decides what an asset is like."""
-    digest = hashlib.sha256(repr([to_mapping(each) for each in tables]).encode())
+    digest = hashlib.sha256(repr([to_mapping(each) for each in tables]).encode() + materials.encode())
     for each in (plant, *plant.neighbours):
         meshes = (each.shapes.mesh, *each.stand_ins.values())
         about = (
@@ -64,14 +64,17 @@ def _claim(path: Path, digest: str) -> bool:
         raise PhytomerError(f"{note}: cannot write it ({error.strerror}); choose another library") from None
 
 
-def library_file(plant: Plant, options: LibraryOptions, export: Export, wind: Wind, timelapse: Timelapse) -> Path:
+def library_file(
+    plant: Plant, options: LibraryOptions, export: Export, wind: Wind, timelapse: Timelapse, materials: str = ""
+) -> Path:
     """The path of a plant's file in a library, whose folder is made if it is missing.
 
     If the file exists, it is this same asset. A different one of the same name is kept, and this one gets a number.
+    `materials` is a digest of any that the user gave it in Blender.
     """
     kinds = [f"lod {export.lod}"] * export.is_baked + ["growing"] * bool(timelapse.animate)
     stem, folder = preset_name(" ".join([title_of(plant), *kinds])) or "plant", made_folder(Path(options.library))
-    digest = _digest(plant, (LibraryOptions(catalogue=options.catalogue), export, wind, timelapse))
+    digest = _digest(plant, (LibraryOptions(catalogue=options.catalogue), export, wind, timelapse), materials)
     paths = (folder / f"{stem}{f'_{number}' * (number > 1)}.blend" for number in itertools.count(1))
     return next(path for path in paths if _claim(path, digest))
 

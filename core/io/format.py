@@ -4,7 +4,7 @@ import enum
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..base.progress import Work
 from ..base.settings import Table
@@ -41,6 +41,23 @@ class Options:
         return next((each for each in self.tables if isinstance(each, kind)), None) or kind()
 
 
+class SceneMaterials(NamedTuple):
+    """Blender's materials in the slots of each plant of a group, which only the add-on gives and takes.
+
+    `digest` tells the user's own ones from any others, and is empty if there are none.
+    """
+
+    slots: Sequence[Sequence[Any]] = ()
+    digest: str = ""
+
+    def of(self, number: int) -> Sequence[Any]:
+        """The slots of one plant, if there are any."""
+        return self.slots[number] if number < len(self.slots) else ()
+
+
+NO_MATERIALS = SceneMaterials()
+
+
 @dataclass
 class Save:
     """What the outputs of one save share.
@@ -53,6 +70,7 @@ class Save:
     figures: dict[str, Any] = field(default_factory=dict)
     more_files: list[Path] = field(default_factory=list)
     cache: dict[object, Any] = field(default_factory=dict)
+    materials: SceneMaterials = NO_MATERIALS
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ..base.errors import PhytomerError, brief, suggest
 from ..base.progress import Work
 from ..base.settings import settings_of
 from ..motion.options import Timelapse, Wind
-from .format import Options, Output, Save, Subject
+from .format import NO_MATERIALS, Options, Output, Save, SceneMaterials, Subject
 from .registry import Route, route_for, routes, write_options
 
 _DEFAULTS = Options()
@@ -98,14 +98,16 @@ class Outputs:
                 _check_apart(path, self.paths)
             self.paths += paths
 
-    def saving(self, *values: Any, name: str = "") -> Work[Saved]:
-        """Write a value for each group. `name` is for a mesh or a tissue in a Blender scene."""
-        save, files = Save(name), list[_File]()
+    def saving(self, *values: Any, name: str = "", materials: SceneMaterials = NO_MATERIALS) -> Work[Saved]:
+        """Write a value for each group. In a Blender scene, a mesh or a tissue has `name`, and plants `materials`."""
+        save, files = Save(name, materials=materials), list[_File]()
         for (subject, paths), value in zip(self._groups, values, strict=True):
             files += [_File(subject, value, path) for path in paths]
             if subject is Subject.PLANT and self.options[LibraryOptions].library:
                 options = self.options
-                asset = library_file(value, options[LibraryOptions], options[Export], options[Wind], options[Timelapse])
+                asset = library_file(
+                    value, options[LibraryOptions], options[Export], options[Wind], options[Timelapse], materials.digest
+                )
                 _check_apart(asset, self.paths)
                 save.figures["asset"] = str(asset)
                 # One that is there already may have been edited since.
