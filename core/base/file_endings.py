@@ -10,6 +10,8 @@ _ENDINGS = {
     # The table of a compressed file's frames, and the last block of a plain one.
     ".blend": (b"\xb1\xea\x92\x8f", b"ENDB"),
 }
+_BEGINNINGS = {".png": (b"\x89PNG",), ".blend": (b"\x28\xb5\x2f\xfd", b"BLEN"), ".mp4": (b"\0\0\0",)}
+"""A file that begins otherwise is text under that name, as a derived string may be."""
 _TAIL = 32
 _PROBE = 1 << 16
 """Bytes. More than a block of any disk, so that a full one refuses them."""
@@ -43,8 +45,12 @@ def check_whole(path: Path) -> None:
             file.write(b"\0")
         finally:
             file.truncate(size)
+        file.seek(0)
+        head, extension = file.read(4), path.suffix.lower()
+        if len(head) == 4 and not head.startswith(_BEGINNINGS.get(extension, head)):
+            return
         file.seek(max(0, size - _TAIL))
-        tail, extension = file.read(), path.suffix.lower()
+        tail = file.read()
         has_ending = extension not in _ENDINGS or any(each in tail for each in _ENDINGS[extension])
         if not has_ending or (extension == ".mp4" and not _is_whole_video(file, size)):
             raise OSError(errno.EIO, "it was cut short")

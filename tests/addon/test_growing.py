@@ -113,6 +113,6 @@ def test_a_failure_while_the_scene_is_built_leaves_nothing_behind(monkeypatch):
 
     monkeypatch.setattr(private("addon.scene.instancer"), "_library", out_of_memory)
     for operator in (bpy.ops.phytomer.regrow, lambda: grow(species="birch")):
-        with pytest.raises(RuntimeError, match="MemoryError"):
+        with pytest.raises(RuntimeError, match="not enough memory"):
             operator()
         assert (blocks(), len(points(plant))) == before

@@ -12,7 +12,8 @@ from phytomer.cli.main import main
 from phytomer.core.base.file_endings import check_whole
 
 _LIMITED = """
-import resource, sys
+import os, resource, sys
+os.environ.pop("PHYTOMER_KERNEL_LOG", None)
 from phytomer.cli.main import main
 resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
 sys.exit(main(sys.argv[1:]))
