@@ -16,9 +16,11 @@ from .core.io import plugins as _plugins
 
 if TYPE_CHECKING:
     from .core.api.forest import landscape, stand, voxelize
+    from .core.api.ground import on_terrain
     from .core.api.learn import grow_on, learn
     from .core.api.save import convert, load_mtg, save, save_cycles, save_mtg
     from .core.automaton.counts import Counts, count
+    from .core.automaton.life import DeadWood, Forest, Habit, Roots
     from .core.automaton.species import Axis, Biomass, Expansion, Metamers, Response, Species, Vigour
     from .core.automaton.species_file import load_species, save_species
     from .core.base.errors import PhytomerError, PhytomerWarning, TooBigError
@@ -78,13 +80,16 @@ __all__ = [
     "Crown",
     "Culture",
     "Cut",
+    "DeadWood",
     "Derivation",
     "Environment",
     "Expansion",
     "Fit",
     "Flower",
     "Foliage",
+    "Forest",
     "Fruit",
+    "Habit",
     "Hull",
     "Land",
     "Landscape",
@@ -102,6 +107,7 @@ __all__ = [
     "Profile",
     "Reconstruction",
     "Response",
+    "Roots",
     "Shape",
     "Solid",
     "Species",
@@ -149,6 +155,7 @@ __all__ = [
     "lsystem",
     "measure",
     "mtg_of",
+    "on_terrain",
     "presets",
     "reconstruct",
     "register",
@@ -171,8 +178,10 @@ __all__ = [
 _HOMES = {
     "core.api.forest": ("landscape", "stand", "voxelize"),
     "core.api.learn": ("grow_on", "learn"),
+    "core.api.ground": ("on_terrain",),
     "core.api.save": ("convert", "load_mtg", "save", "save_cycles", "save_mtg"),
     "core.automaton.counts": ("Counts", "count"),
+    "core.automaton.life": ("DeadWood", "Forest", "Habit", "Roots"),
     "core.automaton.species": ("Axis", "Biomass", "Expansion", "Metamers", "Response", "Species", "Vigour"),
     "core.automaton.species_file": ("load_species", "save_species"),
     "core.base.errors": ("PhytomerError", "PhytomerWarning", "TooBigError"),

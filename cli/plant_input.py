@@ -21,7 +21,7 @@ def add_plant(parser: ArgumentParser, or_mesh: bool = False) -> None:
     """The argument, with the settings that grow it and the units that read it."""
     meshes = f"; or a mesh as {' or '.join(readers(Subject.MESH))}" * or_mesh
     parser.add_argument("plant", metavar="PLANT", help=f"A plant file, or a species to grow first{meshes}")
-    add_settings(parser, Request, only=("age", "seed", "season"))
+    add_settings(parser, Request, only=("age", "seed", "season", "spacing", "site_index", "open_side", "roots"))
     add_settings(parser, Units)
 
 
@@ -34,9 +34,8 @@ def plant_named(arguments: Namespace, watch: Stopwatch) -> Plant:
 
         return watch.run("grow", growing(species, settings_from(Request, arguments)))
     if given := given_of(Request, arguments):
-        raise PhytomerError(
-            f"--{next(iter(given))} is for a species, and {path.name} is a finished plant; leave it out"
-        )
+        flag = next(iter(given)).replace("_", "-")
+        raise PhytomerError(f"--{flag} is for a species, and {path.name} is a finished plant; leave it out")
     return watch.run("read", loading(path, settings_from(Units, arguments)))
 
 

@@ -2,20 +2,24 @@
 
 import dataclasses
 import re
+import warnings
 
 from .automaton.engines import growing_alone
 from .automaton.request import Request, engine_for
+from .automaton.roots import with_roots
 from .automaton.species import Species
 from .automaton.species_file import SpeciesLike, load_species, parse_species, species_text
-from .base.errors import PhytomerError, brief
+from .base.errors import PhytomerError, PhytomerWarning, brief
 from .base.progress import Progress, Work, finish
 from .base.settings import from_mapping, settings_of, to_mapping
 from .physiology.environment import Environment
 from .physiology.environment_file import EnvironmentLike, load_environment
+from .plant.columns import DEAD
 from .plant.graph import Plant
 from .plant.parts import substructure
 from .plant.seasons import in_season
 from .plant.source import Grown
+from .plant.wood_kinds import painted_by_kind
 
 
 def grow(
@@ -26,6 +30,10 @@ def grow(
     *,
     season: str = "summer",
     environment: EnvironmentLike | None = None,
+    spacing: float | None = None,
+    site_index: float | None = None,
+    open_side: str | None = None,
+    roots: str = "surface",
     progress: Progress | None = None,
 ) -> Plant:
     """Grow a plant from a species.
@@ -45,6 +53,14 @@ def grow(
         "spring", "summer", "autumn" or "bare". "fall" and "winter" stand for the last two.
     environment : str, path or Environment, optional
         The site: its light, weather, obstacles, pruning and neighbours.
+    spacing : float, optional
+        Grow the tree as it would be in a stand that has now been thinned to so many metres between stems.
+    site_index : float, optional
+        How good the site is, as the mean height in metres of a stand of 50 years. Left out, that of the species.
+    open_side : str, optional
+        For a tree at the edge of that stand: "north", "north-east" and so on. North is +Y.
+    roots : str
+        "surface" makes those that show, if the species has any. "whole" makes the whole system, and "none" none.
     progress : callable, optional
         Called with the name of each stage.
 
@@ -58,7 +74,17 @@ def grow(
     >>> oak.name, oak.source.age
     ('Oak', 20)
     """
-    request = Request(age, seed, engine_for(engine, environment is not None), season)
+    request = Request(
+        age,
+        seed,
+        engine_for(engine, environment is not None),
+        season,
+        "",
+        spacing or 0,
+        site_index or 0,
+        open_side or "none",
+        roots,
+    )
     site = None if environment is None else load_environment(environment)
     return finish(growing(load_species(species), request, site), progress)
 
@@ -66,18 +92,46 @@ def grow(
 def growing(species: Species, request: Request, environment: Environment | None = None) -> Work[Plant]:
     """`grow`, stage by stage. The environment is one that `load_environment` gave."""
     age, part = request.age or species.age, _parse_part(request.substructure)
+    _check_stand(species, request, environment)
     if environment is not None:
         plant = yield from _growing_together(species, dataclasses.replace(request, age=age), environment)
     elif part and request.engine == "bud":
         raise PhytomerError("the bud engine makes no substructures; use the substructure engine to show one alone")
     else:
-        plant = yield from growing_alone(species, age, request.seed, request.engine)
+        plant = yield from growing_alone(species, age, request.seed, request.engine, request)
     recipe = _recipe(species, dataclasses.replace(request, age=age), environment)
-    return dataclasses.replace(in_season(substructure(plant, *part) if part else plant, request.season), recipe=recipe)
+    plant = in_season(substructure(plant, *part), request.season) if part else _finished(plant, species, request)
+    return dataclasses.replace(plant, recipe=recipe)
+
+
+def _check_stand(species: Species, request: Request, environment: Environment | None) -> None:
+    if request.open_side != "none" and not request.spacing:
+        raise PhytomerError("'open_side' is the edge of a stand; give that stand's 'spacing' too")
+    if (request.spacing or request.site_index) and environment is not None:
+        raise PhytomerError(
+            "'spacing' and 'site_index' stand in for an environment; leave them out, or leave the environment out"
+        )
+    if (request.spacing or request.site_index) and species.sizes != "direct":
+        raise PhytomerError(
+            f"{species.name} takes its sizes from biomass, so 'spacing' and 'site_index' cannot set them; use "
+            "'ground_area' and 'climate' in its [biomass], or an environment"
+        )
+    lacks = [key for key in ("site_index", "leaf_area_index") if not getattr(species.forest, key)]
+    if request.spacing and (lacks := lacks[bool(request.site_index and "site_index" in lacks) :]):
+        effects = {"site_index": "grows no taller", "leaf_area_index": "may be too thick"}
+        message = f"{species.name} has no {' or '.join(map(repr, lacks))} in [forest], so in a stand it "
+        warnings.warn(message + " and ".join(map(effects.__getitem__, lacks)), PhytomerWarning, stacklevel=2)
+
+
+def _finished(plant: Plant, species: Species, request: Request) -> Plant:
+    """In its season, on its roots, and with the colours of those and of its dead wood."""
+    plant = with_roots(in_season(plant, request.season), species.roots, request.seed, request.roots)
+    return painted_by_kind(plant, (DEAD,) * bool(species.dead_wood.lingering or species.dead_wood.healing))
 
 
 def _recipe(species: Species, request: Request, environment: Environment | None = None) -> dict[str, object]:
-    source = Grown(species=species_text(species), **dataclasses.asdict(request))
+    always = {name: getattr(request, name) for name in ("age", "seed", "engine", "season", "substructure")}
+    source = Grown(species=species_text(species), **to_mapping(request) | always)
     if environment is not None:
         source = dataclasses.replace(source, engine="bud", environment=to_mapping(environment))
     return source.as_recipe()
@@ -95,10 +149,10 @@ def _growing_together(species: Species, request: Request, environment: Environme
 
     seedlings = seedlings_of(species, request.age or species.age, request.seed, environment)
     plant, *others = yield from growing_in(seedlings, environment)
-    recipes = (_recipe(each.species, Request(each.age, each.seed, "bud", request.season)) for each in seedlings[1:])
+    requests = (Request(each.age, each.seed, "bud", request.season, roots=request.roots) for each in seedlings[1:])
     neighbours = (
-        dataclasses.replace(in_season(other, request.season), recipe=recipe)
-        for other, recipe in zip(others, recipes, strict=True)
+        dataclasses.replace(_finished(other, each.species, own), recipe=_recipe(each.species, own))
+        for other, each, own in zip(others, seedlings[1:], requests, strict=True)
     )
     return dataclasses.replace(plant, neighbours=tuple(neighbours))
 

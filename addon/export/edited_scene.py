@@ -9,6 +9,7 @@ from ...core.base.picture import Picture
 from ...core.base.progress import Work
 from ...core.io.format import Output
 from ..scene import studio
+from ..scene.meadow import add_meadow
 from ..scene.meshes import fill_surface
 from ..scene.plants import filled_slots, short_name
 from .scene_files import own_scene, rendering, writing_blends
@@ -29,5 +30,5 @@ def writing(edited: EditedPlant, outputs: Sequence[Output]) -> Work[None]:
         scene.collection.objects.link(draft.add(bpy.data.objects.new(plant.name, mesh)))
         studio.set_up(scene, points, outputs[0].options[Picture], draft)
         yield from writing_blends(scene, outputs)
-        studio.add_plain(scene, points, float(points[:, 2].min()), draft)
+        add_meadow(scene, points, float(points[:, 2].min()), draft)
         yield from rendering(scene, outputs)

@@ -19,6 +19,7 @@ from ...core.plant.graph import Plant
 from ..objects.plant_objects import blowing, new_plants, preparing
 from ..scene import studio
 from ..scene.drafts import Draft
+from ..scene.meadow import add_meadow
 from . import scene_files
 from .blender_writer import owns_session
 from .video import filming
@@ -86,7 +87,7 @@ def writing(plant: Plant, outputs: Sequence[Output]) -> Work[None]:
         studio.set_up(scene, points, outputs[0].options[Picture], draft, is_wide=is_wide)
         yield from scene_files.writing_blends(scene, outputs)
         if assets:
-            studio.add_plain(scene, points, min(0.0, *(each.place[2] for each in assets)), draft)
+            add_meadow(scene, points, min(0.0, *(each.place[2] for each in assets)), draft)
         else:
             studio.add_ground(scene, plant, points, draft)
         yield from scene_files.rendering(scene, outputs)

@@ -19,6 +19,7 @@ from ...core.voxel.options import View
 from ...core.voxel.voxels import Voxels
 from ..scene import studio
 from ..scene.drafts import Draft
+from ..scene.meadow import add_meadow
 from ..scene.openvdb import writing_vdb
 from ..scene.volumes import new_volume, prepare_cycles
 from .scene_files import having, own_scene, rendering, writing_blends
@@ -69,5 +70,5 @@ def writing(voxels: Voxels, outputs: Sequence[Output]) -> Work[None]:
             yield from writing_blends(scene, [output])
         target.data.filepath = str(shown.resolve())
         if voxels._terrain is None:
-            studio.add_plain(scene, box, box[0, 2], draft)
+            add_meadow(scene, box, box[0, 2], draft)
         yield from rendering(scene, outputs)

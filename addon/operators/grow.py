@@ -17,9 +17,11 @@ from ...core.physiology.environment_file import load_environment
 from ..objects import live_update, plant_objects
 from ..scene.instancer import modifier_of
 from ..sources import environments, grown
+from ..sources.ground import laid_on, uneven_ground_at
 from ..state import stored
 from ..state.folders import path_of, path_property, species_named, species_presets
 from ..state.properties import REQUEST
+from ..state.property_groups import meant
 from .arguments import argument
 from .modal import Staged, can_change, has_grown_plant, is_in_object_mode
 
@@ -74,14 +76,23 @@ class PHYTOMER_OT_grow(Staged):
             return load_environment(Environment(obstacle=tuple(environments.obstacles_in(None, to_local))))
         return load_environment(path_of(self.environment)) if self.environment else None
 
+    def _stand(self) -> dict[str, Any]:
+        return {
+            name: meant(REQUEST[name], getattr(self, name)) for name in ("spacing", "site_index", "open_side", "roots")
+        }
+
     def work(self, context: Any) -> Work[None]:
         request, environment = (
-            Request(_age(self), self.seed, self.engine, self.season, self.substructure),
+            Request(_age(self), self.seed, self.engine, self.season, self.substructure, **self._stand()),
             self._site(context),
         )
         plant = yield from grown.growing(species_named(self.species), request, environment)
+        place = context.scene.cursor.location
+        ground = uneven_ground_at(place) if plant.paints else None
+        plant = laid_on(plant, ground, Matrix.Translation(place))
         target = yield from plant_objects.adding(plant, with_site=not self.use_scene)
         with stored.quietly():
+            target.phytomer.ground = ground
             target.phytomer.environment.enabled = environment is not None
         self.age = plant.source.age
 

@@ -12,9 +12,10 @@ from ...core.base.errors import PhytomerWarning
 from ...core.plant.look import Look
 from ...core.plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS
 from ...core.plant.shapes import Paint
+from .bark_shader import bark_shader
 from .drafts import Draft
 from .nodes import nodes_of
-from .shaders import bark_shader, flower_shader, fruit_shader, leaf_shader, petal_shader, plain_shader
+from .shaders import flower_shader, fruit_shader, leaf_shader, petal_shader, plain_shader
 
 _APPLIED = "phytomer_look"
 _LAYOUT = ("name", "location", "location_absolute", "width", "height", "select", "hide", "parent", "show_expanded")
@@ -23,6 +24,8 @@ _CONTROLS = {
     "bark": ("pattern", "colour", "mark_colour", "twig_colour", "twig_radius", "grain"),
     **{kind.name: kind.colour_keys for kind in ORGAN_KINDS},
 }
+_LATER_CONTROLS = {"bark": ("moss", "moss_colour", "lichen", "lichen_colour"), "leaf": ("underside", "wear")}
+"""Those that the materials of the first release lack."""
 _SHADERS = {"leaf": leaf_shader, "fruit": fruit_shader, "flower": flower_shader, "petal": petal_shader}
 
 
@@ -60,11 +63,16 @@ def _new(name: str, wanted: dict[str, Any], draft: Draft) -> bpy.types.Material:
     material = draft.add(bpy.data.materials.new(f"{name} {wanted['kind']}"))
     material.roughness = 0.8
     if wanted["kind"] == "bark":
-        bark_shader(nodes_of(material), wanted["pattern"])
+        bark_shader(nodes_of(material), wanted["pattern"], draft)
     else:
         _SHADERS.get(wanted["kind"], plain_shader)(nodes_of(material))
     _apply(material, wanted, {})
     return material
+
+
+def _build_of(settings: dict[str, Any]) -> tuple[Any, ...]:
+    """What two materials must share for one to be made from a copy of the other."""
+    return settings.get("pattern"), *sorted(settings)
 
 
 def _material(name: str, wanted: dict[str, Any], current: Any, draft: Draft) -> bpy.types.Material:
@@ -72,11 +80,15 @@ def _material(name: str, wanted: dict[str, Any], current: Any, draft: Draft) -> 
         text = json.dumps(wanted)
         alike = (each for each in bpy.data.materials if each.get(_APPLIED) == text and not each.library)
         return next(alike, None) or _new(name, wanted, draft)
-    applied = json.loads(current.get(_APPLIED, "{}"))
+    applied, whole = json.loads(current.get(_APPLIED, "{}")), wanted
+    kind = "leaf" if wanted["kind"] == "petal" else wanted["kind"]
+    lacking = [key for key in _LATER_CONTROLS.get(kind, ()) if key not in applied]
+    if all(wanted[key] == getattr(getattr(Look(), kind), key) for key in lacking):
+        wanted = {key: value for key, value in wanted.items() if key not in lacking}
     if applied == wanted or applied.get("kind") != wanted["kind"]:
         return current
-    if applied.get("pattern") != wanted.get("pattern"):
-        return _new(name, wanted, draft)
+    if _build_of(applied) != _build_of(wanted):
+        return _new(name, whole, draft)
     # Other plants may use it too.
     changed = draft.add(current.copy())
     _apply(changed, wanted, applied)
@@ -84,7 +96,9 @@ def _material(name: str, wanted: dict[str, Any], current: Any, draft: Draft) -> 
 
 
 def _wanted(kind: str, look: Look) -> dict[str, Any]:
-    return {"kind": kind} | {key: getattr(getattr(look, kind), key) for key in _CONTROLS[kind]}
+    return {"kind": kind} | {
+        key: getattr(getattr(look, kind), key) for key in (*_CONTROLS[kind], *_LATER_CONTROLS.get(kind, ()))
+    }
 
 
 def _paint_material(name: str, paint: Paint, look: Look, current: Any, draft: Draft) -> bpy.types.Material:
@@ -140,8 +154,8 @@ def retire(successors: Mapping[Any, Any]) -> None:
     for old, new in successors.items():
         if old is None or old == new or _APPLIED not in old or old.users or not old.is_editable:
             continue
-        patterns = {json.loads(each[_APPLIED]).get("pattern") for each in (old, new) if each and _APPLIED in each}
-        if (new is None or len(patterns) > 1) and _is_edited(old):
+        builds = {_build_of(json.loads(each[_APPLIED])) for each in (old, new) if each and _APPLIED in each}
+        if (new is None or len(builds) > 1) and _is_edited(old):
             old.use_fake_user = True
             message = f"your edits are not in the new material; they are kept in '{old.name}', for any slot"
             warnings.warn(message, PhytomerWarning, stacklevel=2)

@@ -5,14 +5,16 @@ import math
 
 import bpy
 import numpy as np
-from mathutils import Euler, Vector
+from mathutils import Euler
 
 from ...core.base.arrays import Array
 from ...core.base.picture import Picture
 from ...core.mesh.plant_mesh import PlantMesh
 from ...core.plant.extent import Extent
 from ...core.plant.graph import Plant
+from ...core.plant.source import Grown
 from .drafts import Draft
+from .meadow import HORIZON, add_meadow
 from .nodes import nodes_of
 
 _LENS, _SENSOR = 70.0, 36.0
@@ -63,39 +65,27 @@ def _add_daylight(scene: bpy.types.Scene, draft: Draft) -> bpy.types.Object:
     scene.world = draft.add(bpy.data.worlds.new("Sky"))
     nodes = nodes_of(scene.world)
     height = nodes.add("ShaderNodeSeparateXYZ", {0: nodes.add("ShaderNodeTexCoord")}).outputs[2]
-    sky = nodes.mix(nodes.ramp(height, -0.25, 0.45), (0.95, 0.95, 0.92, 1), (0.30, 0.48, 0.82, 1))
+    sky = nodes.mix(nodes.math("POWER", nodes.math("MAXIMUM", height, 0), 0.55), HORIZON, (0.04, 0.25, 0.62, 1))
     # The sky lights the plant with a paler colour than it shows, which keeps the shade from turning blue.
-    sky = nodes.mix(nodes.add("ShaderNodeLightPath").outputs["Is Camera Ray"], (0.8, 0.87, 1.0, 1), sky)
+    sky = nodes.mix(nodes.add("ShaderNodeLightPath").outputs["Is Camera Ray"], (0.64, 0.76, 0.9, 1), sky)
     nodes.add("ShaderNodeOutputWorld", {"Surface": nodes.add("ShaderNodeBackground", {"Color": sky})})
     light = draft.add(bpy.data.lights.new("Sun", "SUN"))
-    light.energy, light.color, light.angle = 4.0, (1.0, 0.95, 0.86), math.radians(1.0)
+    light.energy, light.color, light.angle = 4.6, (1.0, 0.95, 0.84), math.radians(1.0)
     sun = draft.add(bpy.data.objects.new("Sun", light))
-    sun.rotation_euler = Euler((math.radians(52), 0, math.radians(-52)))
+    sun.rotation_euler = Euler((math.radians(56), 0, math.radians(-56)))
     return sun
 
 
 def add_ground(scene: bpy.types.Scene, plant: Plant, points: Array, draft: Draft) -> None:
-    """A plain under the lowest wood of a site, which takes the shadows."""
+    """A meadow under the lowest wood of a site, or under all its roots if it shows those."""
     level = (
         min(each.origin[2] - Extent(each).along((0.0, 0.0, -1.0)) for each in (plant, *plant.neighbours))
         - plant.origin[2]
     )
-    if len(plant.shapes) or not len(plant.internodes.parent):
+    shows_roots = isinstance(source := plant.source, Grown) and source.roots == "whole"
+    if shows_roots or len(plant.shapes) or not len(plant.internodes.parent):
         level = min(level, points[:, 2].min() - 1e-4 * np.linalg.norm(np.ptp(points, axis=0)))
-    add_plain(scene, points, level, draft)
-
-
-def add_plain(scene: bpy.types.Scene, points: Array, level: float, draft: Draft) -> None:
-    """Level ground that reaches far around some points."""
-    low, high = Vector(points.min(axis=0)), Vector(points.max(axis=0))
-    reach = 300 * (high - low).length
-    mesh = draft.add(bpy.data.meshes.new("Ground"))
-    corners = [(low.x + x * reach, low.y + y * reach, level) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
-    mesh.from_pydata(corners, [], [(0, 1, 2, 3)])
-    mesh.materials.append(draft.add(bpy.data.materials.new("Ground")))
-    nodes = nodes_of(mesh.materials[0])
-    nodes.add("ShaderNodeOutputMaterial", {0: nodes.add("ShaderNodeBsdfDiffuse", {"Color": (0.19, 0.19, 0.14, 1)})})
-    scene.collection.objects.link(draft.add(bpy.data.objects.new("Ground", mesh)))
+    add_meadow(scene, points, level, draft, has_blades=not shows_roots)
 
 
 def set_up(

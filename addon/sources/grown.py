@@ -4,6 +4,7 @@ import dataclasses
 from typing import TYPE_CHECKING
 
 import bpy
+from mathutils import Matrix
 
 from ...core.automaton.request import Request
 from ...core.automaton.species import Species
@@ -12,8 +13,10 @@ from ...core.physiology.environment import Environment
 from ...core.plant.source import Grown
 from ..scene import stand_ins
 from ..scene.drafts import Draft
+from ..scene.landmarks import plant_matrix
 from ..state import stored
 from . import environments
+from .ground import laid_on
 from .source import Changed, ObjectSource, Settings
 
 if TYPE_CHECKING:
@@ -42,8 +45,19 @@ def _making(target: bpy.types.Object, changed: Changed) -> "Work[Plant]":
     if target.phytomer.environment.enabled:
         yield "Reading the scene"
         environment = environments.environment_of(target, members, settings)
-    plant = yield from growing(settings[0][0], dataclasses.replace(settings[0][1], season=season), environment)
-    first, *others = map(stand_ins.with_objects, (plant, *plant.neighbours), members)
+    request = dataclasses.replace(settings[0][1], season=season)
+    if environment is not None:
+        # The panel hides these while there is an environment.
+        request = dataclasses.replace(request, spacing=0.0, site_index=0.0, open_side="none")
+    elif not request.spacing:
+        request = dataclasses.replace(request, open_side="none")
+    plant = yield from growing(settings[0][0], request, environment)
+    grounds = ((member.phytomer.ground, member) for member in members)
+    laid = (
+        laid_on(each, own, Matrix(plant_matrix(member)))
+        for each, (own, member) in zip((plant, *plant.neighbours), grounds, strict=True)
+    )
+    first, *others = map(stand_ins.with_objects, laid, members)
     return dataclasses.replace(first, neighbours=tuple(others))
 
 

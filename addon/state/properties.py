@@ -158,6 +158,7 @@ class PHYTOMER_PG_plant(bpy.types.PropertyGroup):
             options=set(),
         ),
         "environment": bpy.props.PointerProperty(type=PHYTOMER_PG_environment),
+        "ground": _guide("Ground", "Mesh that the roots follow. Regrow after moving either"),
         "stand_ins": bpy.props.PointerProperty(type=PHYTOMER_PG_stand_ins),
         "lsystem": bpy.props.PointerProperty(type=PHYTOMER_PG_lsystem),
         "finish": bpy.props.PointerProperty(type=groups_of(Finish, changed, _mirrors)),

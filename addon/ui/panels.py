@@ -152,6 +152,13 @@ def _draw_request(layout: Any, target: Any, upcoming: Any) -> None:
     column = layout.column(align=True)
     for name in ("age", "seed", "season", *(() if settings.environment.enabled else ("engine", "substructure"))):
         column.prop(settings, name, text="Age (mature)" if name == "age" and not settings.age else name.title())
+    if not settings.environment.enabled:
+        column = layout.column(align=True)
+        column.prop(settings, "spacing", text="Spacing" if settings.spacing else "Spacing (alone)")
+        column.prop(settings, "site_index", text="Site Index" if settings.site_index else "Site (usual)")
+        if settings.spacing:
+            column.prop(settings, "open_side")
+    draw_props(layout, settings, "roots", "ground")
     _draw_update(layout, settings, "Regrow")
     row = layout.row(align=True)
     row.use_property_split = False

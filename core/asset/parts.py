@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..base.arrays import Array, cumsum
+from ..base.arrays import Array, cumsum, smooth_step
 from ..base.colours import SHADES, shaded
 from ..base.compiled import integer, kernel
 from ..geometry.triangulation import triangulate
@@ -98,9 +98,7 @@ def _texture_uv(mesh: Mesh, corners: Array, slot: int, palette: Palette) -> Arra
         return np.asarray(mesh.uv[corners])
     vertices = mesh.corner_vertex[corners]
     clump = (mesh.source[vertices] // _CLUMP * 0.7548776662) % 1
-    return textures.in_column(mesh.uv[corners], textures.smooth_step(mesh.tint[vertices] + clump, 0.3, 2.0)).astype(
-        np.float32
-    )
+    return textures.in_column(mesh.uv[corners], smooth_step(mesh.tint[vertices] + clump, 0.3, 2.0)).astype(np.float32)
 
 
 def parts_of(mesh: Mesh, internode: Array, looseness: Array, palette: Palette) -> list[Part]:

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, smooth_step
 from ..base.colours import channels, linear, srgb_bytes
+from ..base.noise import tiled_noise
+from ..mesh.bark_tiles import TILE_WIDTH, bark_tile
 from ..plant.leaf_shapes import blade
-from ..plant.look import PATTERNS, Bark, Flower, Fruit, Leaf, Pattern
+from ..plant.look import PATTERNS, WORN_LEAF, Bark, Flower, Fruit, Leaf
 from .model import Material, Texture
 from .rasterizer import Canvas
 
@@ -20,40 +22,9 @@ _MARGIN = np.array([0.08, 0.1])  # of a column, round the unit square of an orga
 _COLUMN = 256, 128
 
 
-def smooth_step(value: Array, low: Array | float, high: Array | float) -> Array:
-    """From 0 to 1."""
-    share = np.clip((value - low) / (high - low + 1e-9), 0, 1)
-    return np.asarray(share * share * (3 - 2 * share))
-
-
 def _mixed(share: Array, first: str | Array, second: str | Array) -> Array:
     low, high = (linear(channels(each)) if isinstance(each, str) else each for each in (first, second))
     return np.asarray(low + share[..., None] * (high - low))
-
-
-def _noise(size: int, across: float, along: float, seed: int) -> Array:
-    """It repeats, has about so many features each way, and varies round a half as Blender's noise does."""
-    frequency = np.hypot(np.fft.fftfreq(size, along / size)[:, None], np.fft.rfftfreq(size, across / size))
-    spectrum = np.fft.rfft2(np.random.default_rng(seed).standard_normal((size, size))) / (1 + (1.6 * frequency) ** 2)
-    spectrum[0, 0] = 0
-    values = np.fft.irfft2(spectrum * np.exp(-((frequency / 6) ** 2)), (size, size))
-    return np.asarray(0.5 + 0.085 * values / values.std(), np.float32)
-
-
-def _from_cracks(size: int, pattern: Pattern) -> Array:
-    """The distance to the nearest wall, among cells that repeat."""
-    counts = [max(1, round(each)) for each in (pattern.around, pattern.along)]
-    seeds = np.random.default_rng(3).random((2, *counts), np.float32)
-    x, y = (
-        (place / size * count + 0.6 * _noise(size, 1.6 * counts[0], 1.6 * counts[1], count)).astype(np.float32)
-        for place, count in zip(np.ogrid[:size, :size][::-1], counts, strict=True)
-    )
-    (column, row), (nearest, second) = np.floor([x, y]).astype(np.int32), np.full((2, size, size), 9, np.float32)
-    for i, j in itertools.product((-1, 0, 1), repeat=2):
-        own = seeds[:, (column + i) % counts[0], (row + j) % counts[1]]
-        gap = np.hypot(column + i + own[0] - x, row + j + own[1] - y)
-        nearest, second = np.minimum(nearest, gap), np.minimum(second, np.maximum(nearest, gap))
-    return np.asarray((second - nearest) / 2)
 
 
 def normal_bytes(normals: Array) -> Array:
@@ -70,22 +41,23 @@ def _bumps(height: Array) -> Texture:
 def bark_material(name: str, bark: Bark, size: int) -> Material:
     """A tile whose side is `grain` metres."""
     pattern = PATTERNS[bark.pattern]
-    grain, patches = _noise(size, 1.6 * pattern.around, 1.6 * pattern.along, 1), _noise(size, 3, 3, 2)
-    if pattern.crack:
-        ridge = smooth_step(_from_cracks(size, pattern), 0.0, 1.7 * pattern.crack * patches)
-    elif bark.pattern == "banded":
-        ridge = 1 - smooth_step(0.7 * patches + grain, 0.91, 1.01)
-    else:
-        ridge = smooth_step(grain + patches, 0.6, 1.2)
-    colour = (
-        _mixed(ridge, bark.mark_colour, bark.colour) * (0.65 + 0.5 * smooth_step(grain + patches, 0.6, 1.4))[..., None]
+    shape = round(size * pattern.tile_length), round(size * TILE_WIDTH)
+    tile = np.tile(bark_tile(bark.pattern, *shape), (size // shape[0], size // shape[1], 1))[::-1]
+    height, tone, mark = np.moveaxis(tile, 2, 0)
+    colour = _mixed(mark, bark.colour, bark.mark_colour) * (2 * tone)[..., None]
+    colour = _mixed(
+        smooth_step(0.085 * tiled_noise((size, size), 9, 7, 8) + 0.2 * bark.lichen, 0.2, 0.24)
+        * (1 - mark)
+        * (bark.lichen > 0),
+        colour,
+        bark.lichen_colour,
     )
-    return Material(name, Texture(srgb_bytes(colour)), _bumps(0.5 * pattern.depth * size * (ridge + grain / 2)), 0.85)
+    return Material(name, Texture(srgb_bytes(colour)), _bumps(0.5 * pattern.depth * size * height), 0.85)
 
 
 def twig_material(name: str, bark: Bark) -> Material:
     """Smooth and a little mottled."""
-    shade = 0.65 + 0.5 * smooth_step(_noise(64, 12, 6, 4), 0.3, 0.7)
+    shade = 0.65 + 0.5 * smooth_step(0.5 + 0.085 * tiled_noise((64, 64), 12, 6, 4), 0.3, 0.7)
     return Material(name, Texture(srgb_bytes(shade[..., None] * linear(channels(bark.twig_colour)))), None, 0.85)
 
 
@@ -127,8 +99,11 @@ def leaf_material(name: str, leaf: Leaf, has_outline: bool) -> Material:
     from_vein = np.abs((v - 0.55 * aside + 0.075) % 0.15 - 0.075)
     vein = 1 - smooth_step(np.minimum(aside, 1.5 * from_vein + 0.008), 0.004, 0.024)
     # The back of a leaf is paler in Blender, and here both sides have the mean.
-    paling = (0.5 * vein + 0.1)[..., None] * (0.09, 0.11, 0.05)
-    pixels = srgb_bytes(_mixed(tint, leaf.colour, leaf.second_colour) + paling)
+    paling = (0.5 * vein + leaf.underside / 2)[..., None] * (0.09, 0.11, 0.05)
+    worn = smooth_step(0.5 + 0.085 * tiled_noise(u.shape, 14, 4, 6) + 0.25 * aside + 0.2 * leaf.wear * tint, 0.8, 0.86)
+    pixels = srgb_bytes(
+        _mixed(worn * (leaf.wear > 0), _mixed(tint, leaf.colour, leaf.second_colour) + paling, WORN_LEAF)
+    )
     return Material(
         name, Texture(np.dstack([pixels, _outline(leaf)]) if has_outline else pixels), _bumps(-0.5 * vein), 0.55, True
     )
@@ -137,7 +112,7 @@ def leaf_material(name: str, leaf: Leaf, has_outline: bool) -> Material:
 def fruit_material(name: str, fruit: Fruit) -> Material:
     """With patches of its second colour."""
     tint = _columns()[2]
-    share = smooth_step(_noise(tint.shape[1], 12, 3, 5)[: len(tint)] + 0.25 * tint, 0.55, 0.85)
+    share = smooth_step(0.5 + 0.085 * tiled_noise(tint.shape, 12, 2, 5) + 0.25 * tint, 0.55, 0.85)
     return Material(name, Texture(srgb_bytes(_mixed(share, fruit.colour, fruit.second_colour))), None, 0.45)
 
 

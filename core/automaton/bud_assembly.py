@@ -54,7 +54,7 @@ def _build(
         if row < old:
             frame, end = frame_at(frames[0], row), vector_at(internodes.end, row)
             organ = put_organs(
-                program, sizes, growth.age, growth.axes[0].key, metamer, number, frame, end, row, out[1], organ
+                program, sizes, growth.age, growth.axes[node].key, metamer, number, frame, end, row, out[1], organ
             )
             continue
         frame = base = inclined(0.0)

@@ -15,7 +15,7 @@ from .sizes import Foliage, working_area
 def _load(growth: Growth, until: Array, foliage: Foliage, cycle: int, above: Array) -> None:
     """Fill `above` with the working leaf area on and beyond each metamer that is there in a cycle."""
     for row in range(len(above) - 1, -1, -1):
-        if until[row] >= cycle:
+        if growth.metamers[row].birth <= cycle <= until[row]:
             above[row] += working_area(foliage, growth.metamers[row], cycle)
             if growth.parent[row] >= 0:
                 above[growth.parent[row]] += above[row]
@@ -27,7 +27,9 @@ class BudHistory:
     def __init__(self, growth: Growth) -> None:
         self._growth, self.metamers, self.age = growth, growth.metamers, growth.age
         self._until = growth.axes["until"][growth.axis]
-        self._born = np.searchsorted(growth.metamers["birth"], arange(growth.age + 1), "right")
+        earliest = np.minimum.accumulate(growth.metamers["birth"][::-1])[::-1]
+        # No metamer from that row on is born by that cycle.
+        self._born = np.searchsorted(earliest, arange(growth.age + 1), "right")
 
     def _above(self, foliage: Foliage, cycle: int) -> Array:
         above = np.zeros(self._born[cycle])
@@ -60,6 +62,7 @@ class BudHistory:
         sums = np.zeros((2, self.age + 1))
         for cycle in range(1, self.age + 1):
             present = weights[: self._born[cycle]] * (self._until[: self._born[cycle]] >= cycle)
+            present *= self.metamers["birth"][: self._born[cycle]] <= cycle
             sums[:, cycle] = present.sum(), (present * self._above(foliage, cycle)).sum()
         return sums
 

@@ -8,7 +8,8 @@ from ..base.arrays import Array
 from ..base.compiled import helper, integer, kernel
 from ..base.errors import TooBigError
 from .program import Program
-from .rules import APEX_STATE, BUD, METAMER, UNHINDERED, first_age, root_key, run_cycle, start_axis
+from .rules import APEX_STATE, BUD, METAMER, UNHINDERED, first_age, root_key, run_cycle, start_axis, start_from
+from .stock import SEED, Stock
 
 MOST_METAMERS = 20_000_000
 """Metamers made in the whole life of the plant, shed ones included."""
@@ -17,7 +18,7 @@ _NONE = -1
 
 
 class Growth(NamedTuple):
-    """Metamers in order of birth, each with its parent and its axis. Axis `a` grew from bud `a - 1`."""
+    """Metamers, each with its axis and its parent, which is an earlier one. Axis `a` grew from bud `a - 1`."""
 
     axes: Array
     buds: Array
@@ -27,24 +28,10 @@ class Growth(NamedTuple):
     age: int
 
 
-class Stock(NamedTuple):
-    """Wood that is there after some `cycles`, with `buds` on it that have each made so many `units`."""
-
-    metamers: Array
-    parent: Array
-    buds: Array
-    units: Array
-    cycles: int
-
-
-_SEED = Stock(np.zeros(0, METAMER), np.zeros(0, np.int32), np.zeros(0, BUD), np.zeros(0, np.int64), 0)
-
-
 @helper
 def _wake(growth: Growth, row: int, tips: Array) -> None:
     bud = growth.buds[row]
-    age, reiteration = integer(bud.physiological_age), integer(bud.reiteration)
-    start_axis(growth.axes[row + 1], bud.key, age, reiteration, integer(bud.start), integer(bud.until))
+    start_from(growth.axes[row + 1], bud)
     bud.axis, tips[row + 1] = row + 1, bud.metamer
 
 
@@ -61,10 +48,13 @@ def _grow(program: Program, seed: int, stock: Stock, growth: Growth, tips: Array
     axes, buds = growth.axes, growth.buds
     made, broken, living = len(stock.parent), len(stock.buds), integer(1)
     start_axis(axes[0], root_key(seed), first_age(program, root_key(seed)), integer(0), living, growth.age)
-    tips[0], waiting[0], living = _NONE, 0, broken if made else living
+    tips[0], waiting[0], living = _NONE, 0, integer(made == 0)
     for row in range(broken):
         _wake(growth, row, tips)
-        axes[row + 1].units, waiting[row] = stock.units[row], row + 1
+        if row + 1 < len(stock.axes):
+            axes[row + 1].metamers = stock.axes[row + 1].metamers
+        else:
+            axes[row + 1].units, waiting[living], living = stock.units[row], row + 1, living + 1
     for cycle in range(stock.cycles + 1, growth.age + 1):
         turn = kept = 0
         # Buds join the list as they appear, so those with no delay grow in this same cycle.
@@ -90,7 +80,7 @@ def _grow(program: Program, seed: int, stock: Stock, growth: Growth, tips: Array
     return int(made), int(broken)
 
 
-def grow_buds(program: Program, age: int, seed: int, expected: int, stock: Stock = _SEED) -> Growth:
+def grow_buds(program: Program, age: int, seed: int, expected: int, stock: Stock = SEED) -> Growth:
     """Grow a plant cycle by cycle, from its seed or a stock. `expected` is about how many metamers that will make."""
     margin = int(max(program.axes["most_metamers"].max(), program.axes["most_buds"].max()))
     rows = expected + expected // 4 + margin + max(len(stock.parent), len(stock.buds))
@@ -98,7 +88,8 @@ def grow_buds(program: Program, age: int, seed: int, expected: int, stock: Stock
         parent, axis, tips, waiting = np.empty((4, rows + 1), np.int32)
         axes, buds, metamers = np.empty(rows + 1, APEX_STATE), np.empty(rows, BUD), np.empty(rows, METAMER)
         old = len(stock.parent)
-        metamers[:old], parent[:old], axis[:old], buds[: len(stock.buds)] = stock.metamers, stock.parent, 0, stock.buds
+        metamers[:old], parent[:old], axis[:old] = stock.metamers, stock.parent, stock.axis
+        buds[: len(stock.buds)] = stock.buds
         made, broken = _grow(program, seed, stock, Growth(axes, buds, metamers, parent, axis, age), tips, waiting)
         if made != _NONE:
             return Growth(axes[: broken + 1], buds[:broken], metamers[:made], parent[:made], axis[:made], age)

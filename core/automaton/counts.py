@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array, arange, cumsum
+from ..base.progress import finish
+from ..plant.columns import FRUIT, LEAF
 from .equation import solve
 from .program import Program, compile_species, has_random_counts
 from .request import Request
@@ -37,7 +39,9 @@ class Counts:
 
 
 def count(species: SpeciesLike, age: int | None = None, seed: int = 1) -> Counts:
-    """Count the organs that `grow` would give, exactly, without building the plant.
+    """Count the organs that `grow` would give, exactly, without listing them.
+
+    Dead wood counts, and roots do not.
 
     Parameters
     ----------
@@ -58,7 +62,9 @@ def count(species: SpeciesLike, age: int | None = None, seed: int = 1) -> Counts
     """
     species, request = load_species(species), Request(age, seed)
     age = request.age or species.age
-    if any(has_random_counts(axis, species) for axis in species.axis):
+    if species.has_scaffold:
+        *internodes, leaves, fruits = _from_plant(species, age, request.seed)
+    elif any(has_random_counts(axis, species) for axis in species.axis):
         *internodes, leaves, fruits = _from_library(species, age, request.seed)
     else:
         *internodes, leaves, fruits = solve(species, age)
@@ -91,3 +97,16 @@ def _from_library(species: Species, age: int, seed: int) -> list[int]:
         own.append(np.diff(np.concatenate([[0], cumsum(organs, dtype=np.int64)])[library.metamer_offsets]))
     exact = np.array(copies, object)
     return [int(exact[each > 0].dot(each[each > 0].astype(object))) for each in own]
+
+
+def _from_plant(species: Species, age: int, seed: int) -> list[int]:
+    """Which limbs live, and which dead ones stay, depends on their places and sizes."""
+    from ..plant.sums import occurrences
+    from .engines import growing_alone
+
+    plant = finish(growing_alone(species, age, seed, "substructure"))
+    wood, organs = (
+        np.repeat(occurrences(plant), np.diff(each)) for each in (plant.internode_offsets, plant.organ_offsets)
+    )
+    by_age = np.bincount(plant.internodes.physiological_age - 1, wood, len(species.axis))
+    return [*map(int, by_age), *(int(organs[plant.organs.kind == kind].sum()) for kind in (LEAF, FRUIT))]

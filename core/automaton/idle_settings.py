@@ -8,6 +8,7 @@ from typing import Any
 
 from ..base.settings import Table, settings_of
 from ..plant.look import Flower, Fruit, Leaf
+from .life import DeadWood, Forest, Habit
 from .species import Axis, Biomass, Metamers, Species, Vigour
 
 Reasons = dict[str, str]
@@ -24,16 +25,17 @@ def _keys(table: type[Table]) -> list[str]:
 
 def _of_axis(axis: Any, species: Any) -> Reasons:
     is_direct, has_branches = species.sizes == "direct", any(run.bears for run in axis.metamers)
-    never_relays = axis.becomes and axis.survival == 1
+    never_relays, forks = axis.becomes and axis.survival == 1, axis.leaders > 1
     return (
-        _when(axis.relays < 2, "with fewer than two 'relays'", "forking")
-        | _when(not axis.relays, "without 'relays'", "relay_angle")
+        _when(axis.relays < 2 and not forks, "with fewer than two 'relays'", "forking")
+        | _when(not axis.relays and not forks, "without 'relays'", "relay_angle")
+        | _when(not axis.units, "without 'units'", "units_spread")
+        | _when(not axis.becomes and not axis.transitions, "without 'becomes'", "leaders")
         | _when(
             never_relays,
             "while 'becomes' is set, unless an environment kills the apex",
             "relays",
-            "forking",
-            "relay_angle",
+            *("forking", "relay_angle") * (not forks),
         )
         | _when(not axis.lifespan, "without a 'lifespan'", "lifespan_spread")
         | _when(not axis.stub, "without a 'stub'", "stub_cycles")
@@ -68,6 +70,11 @@ def idle_in(kind: type[Table], table: Any, species: Any) -> Reasons:
         return _of_axis(table, species)
     if kind is Biomass:
         return _of_biomass(table, species)
+    if kind in (Habit, DeadWood, Forest) and species.sizes != "direct":
+        return _when(True, "where 'sizes' is source-sink, outside an environment", *_keys(kind))
+    if kind is Habit:
+        idle = _when(not table.sprouting, "without 'sprouting'", "sprouts_as")
+        return idle | _when(not table.room, "without 'room'", "billows")
     if kind is Metamers:
         return _when(not table.bears, "without 'bears'", "branching", "delay", "first_age", "last_age")
     if kind is Vigour:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, arange, cumsum
+from ..base.arrays import Array, arange, as_bytes, cumsum, offsets_of, taken
 from ..base.compiled import helper, integer, kernel
 from ..base.errors import TooBigError
 from ..base.keyed_random import Key, uniform
 from .program import NEVER, Program, Record
 from .rules import APEX_STATE, BUD, METAMER, SAMPLE, UNHINDERED, first_age, root_key, run_cycle, sample_key, start_axis
+from .stock import SEED, Stock
 
 MOST_ROWS = 1 << 23
 """Metamers, or buds, in the library."""
@@ -24,7 +25,10 @@ _NONE = -1
 
 
 class Library(NamedTuple):
-    """Axes come before all that they bear. Axis `a` has the metamers and buds from `offsets[a]` to `offsets[a + 1]`."""
+    """Axes come before all that they bear. Axis `a` has the metamers and buds from `offsets[a]` to `offsets[a + 1]`.
+
+    The first `scaffold` axes are those of the stock that it began with.
+    """
 
     axes: Array
     metamers: Array
@@ -32,6 +36,7 @@ class Library(NamedTuple):
     buds: Array
     bud_offsets: Array
     age: int
+    scaffold: int
 
 
 class _Queue(NamedTuple):
@@ -58,6 +63,7 @@ def _axis_for(program: Program, bud: Record, root: Key, axes: Array, count: int,
         queue.shared[shelf, bud.start] = count
         key = sample_key(program.axes[age], root, age, sample, integer(bud.start))
     start_axis(axes[count], key, age, integer(bud.reiteration), integer(bud.start), integer(bud.until))
+    axes[count].weakness = bud.weakness
     bud.axis, queue.following[count] = count, queue.first[bud.start, age]
     queue.first[bud.start, age] = count
     return count + 1
@@ -71,9 +77,14 @@ def _develop(program: Program, seed: int, library: Library, queue: _Queue, order
     how long the plant keeps it.
     """
     axes, metamers, buds, root = library.axes, library.metamers, library.buds, root_key(seed)
-    count, done, made, broken = integer(1), integer(0), integer(0), integer(0)
-    start_axis(axes[0], root, first_age(program, root), done, count, library.age)
-    queue.first[1, axes[0].physiological_age], queue.following[0] = 0, _NONE
+    count, done = max(integer(1), library.scaffold), library.scaffold
+    made, broken = library.metamer_offsets[done], library.bud_offsets[done]
+    if done == 0:
+        start_axis(axes[0], root, first_age(program, root), done, count, library.age)
+        queue.first[1, axes[0].physiological_age], queue.following[0] = 0, _NONE
+    for row in range(broken):
+        if buds[row].axis == _NONE:
+            count = _axis_for(program, buds[row], root, axes, count, queue)
     for start in range(1, library.age + 1):
         for age in range(len(program.axes)):
             axis, node = program.axes[age], queue.first[start, age]
@@ -95,24 +106,36 @@ def _develop(program: Program, seed: int, library: Library, queue: _Queue, order
     return int(count)
 
 
-def develop(program: Program, age: int, seed: int) -> Library:
+def _stocked(stock: Stock, rows: int, age: int) -> Library:
+    """Room for so many rows, which begin with those of a stock."""
+    offsets, scaffold = np.zeros((2, rows + 2), np.int64), len(stock.axes)
+    axes, metamers, buds = np.empty(rows + 1, APEX_STATE), np.empty(rows, METAMER), np.empty(rows, BUD)
+    if scaffold:
+        own = taken(stock.buds, np.argsort(stock.buds["metamer"], kind="stable"))
+        for table, given in ((axes, stock.axes), (metamers, stock.metamers), (buds, own)):
+            as_bytes(table)[: len(given)] = as_bytes(given)
+        offsets[0, : scaffold + 1] = offsets_of(stock.axes["metamers"])
+        offsets[1, : scaffold + 1] = np.searchsorted(own["metamer"], offsets[0, : scaffold + 1])
+    return Library(axes, metamers, offsets[0], buds, offsets[1], age, scaffold)
+
+
+def develop(program: Program, age: int, seed: int, stock: Stock = SEED) -> Library:
     """Draw the history of every substructure that a plant has, or has had."""
     orders = np.where(program.axes["reiterations"] == NEVER, 1, program.axes["reiterations"] + 1)
     shelves = np.concatenate([[0], cumsum(orders * program.axes["samples"])]).astype(np.int64)
-    for rows in _ROWS_TO_TRY:
-        offsets = np.zeros((2, rows + 2), np.int64)
-        axes, metamers, buds = np.empty(rows + 1, APEX_STATE), np.empty(rows, METAMER), np.empty(rows, BUD)
-        following, order = np.empty((2, rows + 1), np.int32)
+    stocked = max(len(stock.parent), len(stock.buds))
+    for rows in (2 * stocked + more for more in _ROWS_TO_TRY):
+        library, (following, order) = _stocked(stock, rows, age), np.empty((2, rows + 1), np.int32)
         first = np.full((age + 1, len(program.axes)), _NONE, np.int32)
         queue = _Queue(first, following, np.zeros((shelves[-1], age + 1), np.int32), shelves)
-        count = _develop(program, seed, Library(axes, metamers, offsets[0], buds, offsets[1], age), queue, order)
-        if count > 0:
-            made, broken = offsets[:, count]
-            rank = np.empty(count, np.int32)
+        order[: library.scaffold] = arange(library.scaffold)
+        if (count := _develop(program, seed, library, queue, order)) > 0:
+            made, broken = library.metamer_offsets[: count + 1].copy(), library.bud_offsets[: count + 1].copy()
+            rank, buds = np.empty(count, np.int32), library.buds[: broken[-1]]
             rank[order[:count]] = arange(count)
-            buds["axis"][:broken] = rank[buds["axis"][:broken]]
-            ends = offsets[:, : count + 1].copy()
-            return Library(axes.take(order[:count]), metamers[:made], ends[0], buds[:broken], ends[1], age)
+            buds["axis"] = rank[buds["axis"]]
+            axes, metamers = library.axes.take(order[:count]), library.metamers[: made[-1]]
+            return Library(axes, metamers, made, buds, broken, age, library.scaffold)
     raise TooBigError(
         f"at age {age} its library of substructures passes the limit of {MOST_ROWS:,} metamers or buds; lower the "
         "age, or set 'samples' to a small number above 0"

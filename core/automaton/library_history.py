@@ -72,9 +72,9 @@ def _carry(library: Library, at: Array, foliage: Foliage, rates: Array, above: A
         bud_row = library.bud_offsets[node + 1] - 1
         for row in range(library.metamer_offsets[node + 1] - 1, library.metamer_offsets[node] - 1, -1):
             bud_row = _take_on(library, at, foliage, node, row, bud_row, above)
-            if library.axes[node].until == library.age:
+            if library.axes[node].until == library.age or node < library.scaffold:
                 total = 0.0
-                for cycle in range(library.metamers[row].birth, library.age + 1):
+                for cycle in range(library.metamers[row].birth, library.axes[node].until + 1):
                     total += rates[cycle] * above[at[node] + cycle]
                 carried[row] = total
 
@@ -114,7 +114,7 @@ class LibraryHistory:
         return sums
 
     def carry(self, foliage: Foliage, rates: Array) -> Array:
-        """For each unshed metamer, the sum over the cycles of the rate times the leaf area above it."""
+        """For each metamer that may show, the sum over the cycles of the rate times the leaf area above it."""
         carried = np.zeros(len(self.metamers))
         _carry(self._library, self._at, foliage, rates, np.zeros(self._length), carried)
         return carried

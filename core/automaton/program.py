@@ -9,7 +9,8 @@ import numpy as np
 from ..base.arrays import Array, arange, cumsum
 from ..base.settings import Table, settings_of
 from .chains import reachable
-from .species import MOST_AXES, MOST_NODE_CYCLES, Axis, Species
+from .life import MOST_AXES
+from .species import MOST_NODE_CYCLES, Axis, Species
 
 NEVER = 2**30
 """Stands for a limit that was left out."""
@@ -19,7 +20,7 @@ Record = Any
 
 
 class Program(NamedTuple):
-    """One record for each `Axis`, for each run of `Metamers`, and for the `Leaf`, `Fruit` and `Response`.
+    """One record for each `Axis`, for each run of `Metamers`, and for the `Leaf`, `Fruit`, `Response` and `Habit`.
 
     `vigour` is, for each cycle, the share of their full length that shoots reach. Each `initial` and
     `transitions` is a row of `chains`, or 0 if it was left out.
@@ -30,13 +31,14 @@ class Program(NamedTuple):
     leaf: Array
     fruit: Array
     response: Array
+    habit: Array
     vigour: Array
     chains: Array
     initial: int
     ground: bool
 
 
-def _records(tables: Sequence[Table], **more: Sequence[int]) -> Array:
+def _records(tables: Sequence[Table], **more: Sequence[float]) -> Array:
     columns: dict[str, Any] = {}
     for declared in settings_of(type(tables[0])):
         if declared.kind in ("int", "float", "bool"):
@@ -56,6 +58,8 @@ def has_random_counts(axis: Axis, species: Species) -> bool:
     """Whether the organs of such an axis must be drawn, since equation 2 cannot give them."""
     if species.initial or axis.transitions or axis.has_chain or axis.node_cycles or axis.stops_at:
         return True
+    if axis.units_spread or axis.leaders > 1:
+        return True
     chances = [axis.survival, axis.growth, axis.forking if axis.relays > 1 else 1]
     chances += [chance for run in axis.metamers for chance in (run.chance, run.branching)]
     chances += [species.fruit.chance for run in axis.metamers if run.fruits]
@@ -64,7 +68,7 @@ def has_random_counts(axis: Axis, species: Species) -> bool:
 
 def _varies(axis: Axis, species: Species) -> bool:
     spreads = (axis.length_spread, axis.vigour_spread, axis.roll_spread, axis.angle_spread, species.leaf.spread)
-    return has_random_counts(axis, species) or any(spreads) or bool(axis.crookedness or axis.wander)
+    return has_random_counts(axis, species) or any(spreads) or any((axis.crookedness, axis.wander, axis.dominance))
 
 
 def _feels_gravity(axis: Axis, species: Species) -> bool:
@@ -107,8 +111,8 @@ def _most_metamers(axis: Axis) -> int:
 
 def _most_buds(axis: Axis) -> int:
     if axis.has_chain:
-        return _most_metamers(axis) * max(run.whorl for run in axis.metamers) + axis.relays + 1
-    return sum(run.count * run.whorl for run in axis.metamers) + axis.relays + 1
+        return _most_metamers(axis) * max(run.whorl for run in axis.metamers) + axis.relays + axis.leaders
+    return sum(run.count * run.whorl for run in axis.metamers) + axis.relays + axis.leaders
 
 
 def compile_species(species: Species, age: int) -> Program:
@@ -131,6 +135,7 @@ def compile_species(species: Species, age: int) -> Program:
         levelled=inherited(_feels_gravity),
         recurs=[own in later or axes[own].relays > 0 for own, later in enumerate(descent)],
         leafy_cycles=[axis.leafy_cycles or species.leaf.lifespan or NEVER for axis in axes],
+        stub=[axis.stub * (axis.samples > 0 or not species.dead_wood.lingering) for axis in axes],
         first_run=[0, *ends[:-1]],
         end_run=ends,
         most_metamers=[_most_metamers(axis) for axis in axes],
@@ -150,6 +155,7 @@ def compile_species(species: Species, age: int) -> Program:
         leaf,
         fruit,
         response,
+        _records([species.habit], sprouts_as=[(species.habit.sprouts_as or 0) - 1]),
         _vigour(species, age),
         np.array(chains.rows),
         initial,

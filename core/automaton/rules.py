@@ -4,6 +4,8 @@ Every draw is keyed by the identity of an axis, unit, metamer or bud, and never 
 one cycle older is the same plant, grown.
 """
 
+import math
+
 import numpy as np
 
 from ..base.arrays import Array
@@ -11,23 +13,36 @@ from ..base.compiled import helper, integer
 from ..base.keyed_random import Key, derive, signed, uniform
 from .program import NEVER, Program, Record
 
-LATERAL, TERMINAL, RELAY = 0, 1, 2
+LATERAL, TERMINAL, RELAY, WITHIN = range(4)
+"""The kinds of bud, which are also the joints by which an axis begins. WITHIN joins the metamers of one axis."""
 
 # The purposes for which a key is drawn on. Keys of the things that belong to it are numbered from OWNED.
 SURVIVES, GROWS, LENGTH, VIGOUR, IS_MADE, SETS_FRUIT, BREAKS, LIFESPAN, SAMPLE = range(9)
 ROLL, TILT, SWING, TWIST, COURSE, ORGANS, APEX = range(9, 16)
 FIRST_STATE, FIRST_RUN, NEXT_STATE, FROST, LIT, WOKEN = range(-7, -1)
+UNITS, WEAKNESS, LEAN, STORM, SPROUT, DIEBACK, DECAY, ROOTS = range(-15, -7)
 OWNED = 16
 
 UNHINDERED = (1.0, 1.0, 1.0)
 """What an environment leaves of the chances that an apex survives, that it grows, and that it makes a metamer."""
 
+FOR_EVER = 30_000
+"""The last cycle of what is never shed, where no cycle may depend on the age that was asked for."""
+
+_SHORTEST_IN_SHADE = 0.6
+_DEATHS_IN_DARK = 0.6
+_RECOVERY = 14.0  # growth units over which the weakness of a fork's lesser arm falls to 1/e
+
 APEX_STATE = np.dtype(
     [("key", "u8")]
-    + [(name, "i4") for name in ("physiological_age", "reiteration", "start", "until", "units", "metamers")],
+    + [(name, "i4") for name in ("physiological_age", "reiteration", "start", "until", "units", "metamers")]
+    + [("weakness", "f4")],
     align=True,
 )
-"""An axis: it first grows in cycle `start`, is on the plant to the end of cycle `until`, and has made so much."""
+"""An axis: it first grows in cycle `start`, is on the plant to the end of cycle `until`, and has made so much.
+
+`weakness` is the share by which its first units are shortened.
+"""
 
 METAMER = np.dtype(
     [("key", "u8"), ("stretch", "f8"), ("branching", "f4"), ("rank", "i4")]
@@ -40,7 +55,7 @@ METAMER = np.dtype(
 BUD = np.dtype(
     [("key", "u8"), ("metamer", "i4"), ("axis", "i4")]
     + [(name, "i2") for name in ("physiological_age", "reiteration", "start", "until")]
-    + [("kind", "i1"), ("place", "i1"), ("whorl", "i1")],
+    + [("kind", "i1"), ("place", "i1"), ("whorl", "i1"), ("weakness", "f4")],
     align=True,
 )
 """A bud that breaks: number `place` in a `whorl` on `metamer`. It grows `axis` from cycle `start`."""
@@ -56,7 +71,15 @@ def root_key(seed: int) -> Key:
 def start_axis(apex: Record, key: Key, physiological_age: int, reiteration: int, start: int, until: int) -> None:
     """Fill the state of an axis that has yet to grow."""
     apex.key, apex.physiological_age, apex.reiteration = key, physiological_age, reiteration
-    apex.start, apex.until, apex.units, apex.metamers = start, until, 0, 0
+    apex.start, apex.until, apex.units, apex.metamers, apex.weakness = start, until, 0, 0, 0.0
+
+
+@helper
+def start_from(apex: Record, bud: Record) -> None:
+    """Fill the state of the axis that a bud will grow."""
+    age, reiteration = integer(bud.physiological_age), integer(bud.reiteration)
+    start_axis(apex, bud.key, age, reiteration, integer(bud.start), integer(bud.until))
+    apex.weakness = bud.weakness
 
 
 @helper
@@ -119,10 +142,23 @@ def _add_unit(program: Program, apex: Record, key: Key, cycle: int, pace: float,
 
 
 @helper
+def _weakness(apex: Record) -> float:
+    return float(apex.weakness * math.exp(-apex.units / _RECOVERY)) if apex.weakness > 0 else 0.0
+
+
+@helper
+def _weaken(program: Program, apex: Record, bud: Record, is_lesser: bool) -> None:
+    """A unique axis is as weak as its bearer, and the lesser arm of a fork is weaker still."""
+    dominance = program.axes[apex.physiological_age].dominance * is_lesser
+    if program.axes[bud.physiological_age].samples == 0 and (dominance > 0 or apex.weakness > 0):
+        bud.weakness = 1 - (1 - _weakness(apex)) * (1 - 0.9 * dominance * (0.3 + 0.7 * uniform(bud.key, WEAKNESS)))
+
+
+@helper
 def _finish_unit(program: Program, apex: Record, key: Key, cycle: int, metamers: Array, rows: range) -> None:
     axis = program.axes[apex.physiological_age]
     stretch = (1 + axis.length_spread * signed(key, LENGTH)) * (1 + axis.vigour_spread * signed(apex.key, VIGOUR))
-    stretch /= 1 + axis.drift * apex.units
+    stretch = stretch / (1 + axis.drift * apex.units) * (1 - _weakness(apex))
     fertility = program.vigour[cycle] ** axis.thinning
     for row in rows:
         metamers[row].stretch *= stretch
@@ -139,11 +175,11 @@ def last_cycle(axis: Record, key: Key, start: int) -> int:
 
 
 @helper
-def _put_bud(
-    bud: Record, key: Key, metamer: int, kind: int, age: int, reiteration: int, start: int, until: int
-) -> None:
+def put_bud(bud: Record, key: Key, metamer: int, kind: int, age: int, reiteration: int, start: int, until: int) -> None:
+    """Fill the row of a bud that is alone on its metamer."""
     bud.key, bud.metamer, bud.kind, bud.physiological_age = key, metamer, kind, age
     bud.reiteration, bud.start, bud.until, bud.place, bud.whorl = reiteration, start, until, 0, 1
+    bud.weakness = 0.0
 
 
 @helper
@@ -158,33 +194,60 @@ def _add_laterals(program: Program, apex: Record, metamer: Record, number: int, 
         key, borne = derive(metamer.key, OWNED + place), program.axes[run.bears]
         if uniform(key, BREAKS) < metamer.branching:
             until = min(integer(apex.until), last_cycle(borne, key, start))
-            _put_bud(buds[row], key, number, integer(LATERAL), run.bears, reiteration, start, until)
+            put_bud(buds[row], key, number, integer(LATERAL), run.bears, reiteration, start, until)
             buds[row].place, buds[row].whorl = place, run.buds
+            _weaken(program, apex, buds[row], repeats)
             row += 1
     return row
 
 
 @helper
 def _add_successors(program: Program, apex: Record, has_died: bool, start: int, tip: int, buds: Array, row: int) -> int:
-    """The terminal substructure, or else the relays, of an apex that has ended."""
+    """The terminal substructure, the leaders or the relays of an apex that has ended."""
     own, until, first = derive(apex.key, APEX), integer(apex.until), row
     if start > until or apex.metamers == 0:
         return row
     axis = program.axes[apex.physiological_age]
     becomes = _draw(program, axis.transitions, own, integer(NEXT_STATE), axis.becomes)
-    if 0 <= becomes < len(program.axes) and not has_died:
-        reiteration = apex.reiteration * integer(becomes == apex.physiological_age)
-        _put_bud(buds[row], own, tip, integer(TERMINAL), becomes, reiteration, start, until)
-        return row + 1
-    for place in range(axis.relays if apex.reiteration < axis.reiterations else min(axis.relays, 1)):
-        key, age = derive(own, OWNED + place), integer(apex.physiological_age)
+    goes_on, age = 0 <= becomes < len(program.axes) and not has_died, integer(apex.physiological_age)
+    reiteration = apex.reiteration * integer(becomes == age or not goes_on)
+    arms = axis.leaders if goes_on else axis.relays if apex.reiteration < axis.reiterations else min(axis.relays, 1)
+    kind = integer(TERMINAL if goes_on and arms == 1 else RELAY)
+    for place in range(arms):
+        key = own if kind == TERMINAL else derive(own, OWNED + place)
         if place == 0 or uniform(key, BREAKS) < axis.forking:
-            _put_bud(buds[row], key, tip, integer(RELAY), age, integer(apex.reiteration), start, until)
+            put_bud(buds[row], key, tip, kind, becomes if goes_on else age, reiteration, start, until)
+            _weaken(program, apex, buds[row], place > 0)
             row += 1
     for relay in range(first, row):
         buds[relay].place, buds[relay].whorl = relay - first, row - first
-        buds[relay].reiteration += row - first > 1 and axis.reiterations != NEVER
+        buds[relay].reiteration += row - first > 1 and axis.reiterations != NEVER and not goes_on
     return row
+
+
+@helper
+def _units_of(axis: Record, key: Key) -> int:
+    spread = axis.units_spread * signed(key, UNITS) if axis.units_spread > 0 else 0.0
+    return max(1, int(axis.units * (1 + spread) + 0.5))
+
+
+@helper
+def ease_in(program: Program, light: float) -> float:
+    """The share of its need for light that a bud gets, which is also what is left of its chance to break."""
+    need: float = program.response[0].light_need
+    return min(1.0, light / need) if need > 0 else 1.0
+
+
+@helper
+def chances_at(ease: float, pace: float) -> tuple[float, float, float]:
+    """What shade leaves of the chances that `run_cycle` takes."""
+    return 1.0 - _DEATHS_IN_DARK * (1.0 - ease) ** 3, math.sqrt(ease), pace
+
+
+@helper
+def stretch_at(ease: float) -> float:
+    """What shade leaves of an internode's length."""
+    return _SHORTEST_IN_SHADE + (1 - _SHORTEST_IN_SHADE) * ease
 
 
 @helper
@@ -217,7 +280,7 @@ def run_cycle(
         tip = end - 1
     for row in range(made, end):
         broken = _add_laterals(program, apex, metamers[row], row, buds, broken)
-    has_ended = has_died or apex.units >= axis.units
+    has_ended = has_died or apex.units >= _units_of(axis, apex.key)
     if has_ended:
         broken = _add_successors(program, apex, has_died, cycle + (not has_died), tip, buds, broken)
     return end, broken, not has_ended

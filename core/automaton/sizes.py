@@ -14,6 +14,7 @@ from .species import Biomass, Species
 
 SQUARE_CENTIMETRE = 1e-4
 _SMALLEST_VOLUME = 1e-30
+_HARDEST_WORK = 12.0  # times the wood that a leaf makes in the open
 
 
 class Foliage(NamedTuple):
@@ -31,6 +32,13 @@ class Sizes(NamedTuple):
     leaf_length: Array
     leaf_area: Array
     fruit_length: Array
+
+
+class Income(NamedTuple):
+    """For each cycle, the leaf `area` whose wood a tree in a stand makes. It replaces a `share` of the tree's own."""
+
+    area: Array
+    share: float
 
 
 class History(Protocol):
@@ -60,13 +68,18 @@ def working_area(foliage: Foliage, metamer: Record, cycle: int) -> float:
     return area
 
 
-def size_organs(species: Species, program: Program, history: History) -> tuple[Sizes, dict[str, Array]]:
-    """The sizes, and the ledger of biomass if there is one."""
+def size_organs(
+    species: Species, program: Program, history: History, income: Income | None = None
+) -> tuple[Sizes, dict[str, Array]]:
+    """The sizes, and the ledger of biomass if there is one.
+
+    An `income` counts only with direct sizes.
+    """
     # Row by row in a table of physiological age and birth cycle.
     ages = history.metamers["physiological_age"].astype(np.intp)
     cohort = ages * (history.age + 1) + history.metamers["birth"]
     if species.sizes == "direct":
-        return _direct(species, program, history, cohort), {}
+        return _direct(species, program, history, cohort, income), {}
     return _from_biomass(species, program, history, cohort)
 
 
@@ -92,14 +105,26 @@ def full_leaf_lengths(program: Program) -> Array:
     return lengths
 
 
-def _direct(species: Species, program: Program, history: History, cohort: Array) -> Sizes:
+def _working_shares(history: History, foliage: Foliage, income: Income) -> Array:
+    own = history.weigh(foliage, (arange(len(history.metamers)) == 0).astype(np.float64))[1]
+    return np.asarray(np.minimum(_HARDEST_WORK, income.area / np.maximum(own, 1e-12)) ** income.share)
+
+
+def without_late_rings(species: Species, program: Program, metamers: Array, radius: Array, dead_for: Array) -> Array:
+    """Direct radii, less the even rings of the cycles for which each metamer has been dead."""
+    late = program.axes["ring_share"][metamers["physiological_age"]] * dead_for * species.vigour.ring
+    return np.asarray(np.sqrt(radius**2 - late * SQUARE_CENTIMETRE / np.pi))
+
+
+def _direct(species: Species, program: Program, history: History, cohort: Array, income: Income | None) -> Sizes:
     axes, cycles = program.axes[:, None], np.ones(history.age + 1)
     elongated = np.minimum(1, (history.age + 1 - arange(history.age + 1)) / axes["elongation"])
     length = (full_lengths(program) * elongated).take(cohort) * history.metamers["stretch"]
     leaf_length = full_leaf_lengths(program)
     leaf_area = leaf_of(species.leaf).area * leaf_length**2
     foliage = Foliage((leaf_area * axes["pipe_share"])[:, :, None].copy(), working_cycles(species, history.age))
-    piped = species.vigour.pipe * history.carry(foliage, cycles) ** (2 / species.vigour.taper)
+    rates = cycles if income is None else _working_shares(history, foliage, income)
+    piped = species.vigour.pipe * history.carry(foliage, rates) ** (2 / species.vigour.taper)
     rings = _rings(program, cohort, cycles * species.vigour.ring, piped) * SQUARE_CENTIMETRE
     radius = np.sqrt((axes["radius"] ** 2 * cycles).take(cohort) + rings / np.pi)
     return Sizes(length, radius, leaf_length, leaf_area, np.full_like(leaf_length, species.fruit.length))

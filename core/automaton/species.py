@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ..base.settings import SettingError, Table, setting
 from ..plant.look import MOST_CYCLES, Bark, Flower, Fruit, Leaf, Look
 from .chains import check_row, reachable
+from .life import MOST_AXES, DeadWood, Forest, Habit, Roots
 
-MOST_AXES = 32
 MOST_NODE_CYCLES = 1000
 MOST_CYCLES_OF_BIOMASS = 500
 
@@ -82,7 +82,7 @@ class Axis(Table):
     )
     thinning: float = setting(0.0, "How far its branching follows the vigour of the plant", 0, 3, group=BRANCHING)
     relays: int = setting(0, "Buds that take over when the apex stops or dies", 0, 12, group=BRANCHING)
-    forking: float = setting(1.0, "Chance that each relay after the first breaks", 0, 1, group=BRANCHING)
+    forking: float = setting(1.0, "Chance that each relay or leader after the first breaks", 0, 1, group=BRANCHING)
     reiterations: int | None = setting(
         None, "How often forks and branches of this same age may nest; left out, without end", 0, 30, group=BRANCHING
     )
@@ -115,7 +115,9 @@ class Axis(Table):
     angle_spread: float = setting(0.0, "Random turn of each branch, either way", 0, 90, "degrees", group=SHAPE)
     opening: float = setting(0.0, "Angle that the branch gains as it ages", -90, 90, "degrees", group=SHAPE)
     opening_cycles: int = setting(10, "Cycles that the opening takes", 1, MOST_CYCLES, group=SHAPE)
-    relay_angle: float = setting(25.0, "Angle at which relays leave the old apex", 0, 180, "degrees", group=SHAPE)
+    relay_angle: float = setting(
+        25.0, "Angle at which relays and leaders leave the old apex", 0, 180, "degrees", group=SHAPE
+    )
     flattening: float = setting(0.0, "How far its branches are drawn into one level spray", 0, 1, group=SHAPE)
     inclination: float = setting(0.0, "Angle from the zenith toward which it turns", 0, 180, "degrees", group=SHAPE)
     tip_inclination: float = setting(
@@ -156,6 +158,14 @@ class Axis(Table):
         1.0, "Share of its leaves that thicken the wood, with direct sizes and no environment", 0, 1, group=SIZE
     )
 
+    units_spread: float = setting(
+        0.0, "Random share of its number of growth units, either way", 0, 0.9, group=BRANCHING
+    )
+    leaders: int = setting(1, "Apices into which it forks when it becomes another age", 1, 12, group=BRANCHING)
+    dominance: float = setting(
+        0.0, "How unequal its forks are: the first arm stays straighter and grows longer", 0, 1, group=BRANCHING
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.units is None and (self.becomes or self.transitions):
@@ -169,7 +179,7 @@ class Axis(Table):
         for run in sorted(self.metamers, key=lambda run: run.first_unit):
             if run.first_unit <= covered + 1:
                 covered = max(covered, run.last_unit or MOST_CYCLES)
-        if covered < (self.units or MOST_CYCLES):
+        if covered < min(round((self.units or MOST_CYCLES) * (1 + self.units_spread)), MOST_CYCLES):
             raise SettingError(f"growth unit {covered + 1} has no metamers; change a 'first_unit' or 'last_unit'")
 
     @property
@@ -325,12 +335,17 @@ class Species(Table):
     flower: Flower = setting(Flower(), "Flowers")
     bark: Bark = setting(Bark(), "Bark")
     axis: tuple[Axis, ...] = setting((), "Physiological ages, from the trunk to the shortest shoot", 1, MOST_AXES)
+    habit: Habit = setting(Habit(), "Habit")
+    dead_wood: DeadWood = setting(DeadWood(), "Dead wood")
+    roots: Roots = setting(Roots(), "Roots")
+    forest: Forest = setting(Forest(), "Forest")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if 0 < self.inclination_step < 1:
             raise SettingError(f"'inclination_step' must be 0 or at least 1 degree, not {self.inclination_step}")
         check_row("initial", self.initial, len(self.axis), "axis", may_end=False)
+        self._check_age("sprouts_as", self.habit.sprouts_as, 1, "habit")
         for own, axis in enumerate(self.axis, 1):
             check_row("transitions", axis.transitions, len(self.axis), "axis", f"axis {own}")
             self._check_age("becomes", axis.becomes, own + 1, f"axis {own}")
@@ -350,7 +365,8 @@ class Species(Table):
     @property
     def unreached(self) -> str:
         """A message that names a physiological age that no plant can have, if there is one."""
-        reached = reachable(self.first_ages, [axis.borne for axis in self.axis])
+        sprouts = {self.habit.sprouts_as - 1} if self.habit.sprouts_as else set()
+        reached = reachable(self.first_ages | sprouts, [axis.borne for axis in self.axis])
         lost = [age + 1 for age in range(len(self.axis)) if age not in reached]
         return f"axis {lost[0]} cannot be reached; have another axis bear or become it, or remove it" if lost else ""
 
@@ -361,6 +377,11 @@ class Species(Table):
         cause = f"there is no axis {age}" if age > last else "physiological age cannot go back or repeat here"
         valid = f"use {lowest} to {last}" if lowest < last else f"use {last}" if lowest == last else "leave it out"
         raise SettingError(f"'{key}' is {age}, but {cause}; {valid}, or add an [[axis]]", *place)
+
+    @property
+    def has_scaffold(self) -> bool:
+        """Whether its unique limbs are grown first, in place, even when it stands alone."""
+        return self.sizes == "direct" and (self.habit != Habit() or self.dead_wood != DeadWood())
 
     @property
     def look(self) -> Look:

@@ -23,7 +23,7 @@ from ..geometry.vectors import (
 )
 from ..plant.columns import FRUIT, LEAF, STUB, Internodes, Organs
 from .program import Program, Record
-from .rules import COURSE, LATERAL, LENGTH, ORGANS, RELAY, ROLL, SWING, TERMINAL, TILT, TWIST
+from .rules import COURSE, LATERAL, LEAN, LENGTH, ORGANS, RELAY, ROLL, SWING, TERMINAL, TILT, TWIST
 from .sizes import Sizes
 
 _NADIR = (0.0, 0.0, -1.0)
@@ -36,6 +36,15 @@ _LONGEST_OPENING = 30  # cycles
 def inclined(inclination: float) -> Frame:
     """The frame in which a substructure is built: tilted from the zenith toward X."""
     return framed((0.0, 1.0, 0.0), (math.sin(inclination), 0.0, math.cos(inclination)))
+
+
+@helper
+def seedling_frame(program: Program, root: Key) -> Frame:
+    """The frame in which the first axis begins."""
+    lean = program.habit[0].lean * math.sqrt(uniform(root, LEAN))
+    turn = math.tau * uniform(derive(root, LEAN), LEAN) if lean > 0 else 0.0
+    cosine, sine = math.cos(turn), math.sin(turn)
+    return framed((0.0 - sine, cosine, 0.0), (math.sin(lean) * cosine, math.sin(lean) * sine, math.cos(lean)))
 
 
 @helper
@@ -67,7 +76,8 @@ def _azimuth(axis: Record, axis_key: Key, rank: int) -> float:
 
 
 @helper
-def _drawn(heading: Vector, target: Vector, share: float) -> Vector:
+def drawn(heading: Vector, target: Vector, share: float) -> Vector:
+    """A heading, turned a share of the way to another."""
     return unit(blend(heading, 1.0 - share, target, share), heading)
 
 
@@ -82,9 +92,9 @@ def _swerve(axis: Record, axis_key: Key, number: int, purpose: int) -> float:
 
 
 @helper
-def _sagged(heading: Vector, turn: float) -> Vector:
+def bent(axis: Record, heading: Vector, length: float, slenderness: float) -> Vector:
     """The exact effect of a curvature that goes with the sine of the inclination, which never passes the nadir."""
-    share = math.tanh(min(turn, 10.0))
+    share = math.tanh(min(axis.bending * length * (slenderness / _SLENDER) ** 2, 10.0))
     narrowing = math.sqrt(1.0 - share * share)
     return unit((heading[0] * narrowing, heading[1] * narrowing, heading[2] - share), heading)
 
@@ -110,9 +120,9 @@ def advanced(
         young = max(0.0, 1.0 - (age - metamer.birth) / axis.straightening) if axis.straightening else 0.0
         inclination = axis.inclination + (axis.tip_inclination - axis.inclination) * young
         target = blend(cross(base[0], ZENITH), math.sin(inclination), ZENITH, math.cos(inclination))
-        heading = _drawn(heading, target, 1.0 - math.exp(-axis.tropism * length))
+        heading = drawn(heading, target, 1.0 - math.exp(-axis.tropism * length))
     if axis.bending > 0:
-        heading = _sagged(heading, axis.bending * length * (slenderness / _SLENDER) ** 2)
+        heading = bent(axis, heading, length, slenderness)
     return steered(frame, heading)
 
 
@@ -146,6 +156,8 @@ def bud_frame(program: Program, frame: Frame, axis_key: Key, metamer: Record, bu
             side = _flattened(frame, side, axis.flattening)
         opened = min(1.0, (age - bud.start) / borne.opening_cycles)
         angle = axis.relay_angle if bud.kind == RELAY else borne.angle + borne.opening * opened
+        if bud.kind == RELAY and bud.whorl > 1:
+            angle *= 1 + axis.dominance * (0.8 if bud.place > 0 else -0.8)
         start = _leaving(frame, side, angle + borne.angle_spread * signed(bud.key, TILT))
     if borne.levelled:
         return framed(unit(cross(ZENITH, start[2]), start[0]), start[2])
@@ -167,7 +179,7 @@ def _leaf_frame(leaf: Record, frame: Frame, key: Key) -> Frame:
         face = step(blend(frame[1], 1.0 - leaf.facing, ZENITH, leaf.facing), ZENITH, 1e-3)
         frame = framed(unit(cross(face, frame[2]), frame[0]), frame[2])
     swerved = step(frame[2], _side(frame, math.pi * signed(key, SWING)), math.sin(leaf.spread * signed(key, TILT)))
-    frame = steered(frame, _drawn(unit(swerved, frame[2]), _NADIR, leaf.hanging))
+    frame = steered(frame, drawn(unit(swerved, frame[2]), _NADIR, leaf.hanging))
     return framed(_side(frame, leaf.spread * signed(key, TWIST)), frame[2])
 
 
@@ -194,7 +206,7 @@ def put_organs(
         if organ >= leaves:
             side = _side(frame, azimuth + math.tau * (organ - leaves + 0.5) / fruits)
             pose = _leaving(frame, side, fruit.angle)
-            pose = steered(pose, _drawn(pose[2], _NADIR, fruit.hanging))
+            pose = steered(pose, drawn(pose[2], _NADIR, fruit.hanging))
             out.kind[row], out.length[row], out.area[row] = FRUIT, sizes.fruit_length[own, birth], 0.0
         else:
             side = _side(frame, azimuth + organ * (_GOLDEN_ANGLE if leaf.scattered else math.tau / leaves))

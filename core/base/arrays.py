@@ -51,3 +51,19 @@ def rows_of(offsets: Array, runs: Array) -> Array:
 def even_lots(count: int) -> Array:
     """Numbers from 0 to 1, of which any run is spread evenly: multiples of the golden ratio."""
     return arange(count) * ((5**0.5 - 1) / 2) % 1
+
+
+def smooth_step(value: Array, low: Array | float, high: Array | float) -> Array:
+    """From 0 to 1."""
+    share = np.clip((value - low) / (high - low + 1e-9), 0, 1)
+    return np.asarray(share * share * (3 - 2 * share))
+
+
+def as_bytes(records: Array) -> Array:
+    """A view of a record array that NumPy copies whole. It copies records field by field, which is ten times slower."""
+    return records.view(f"V{records.itemsize}") if records.dtype.names else records
+
+
+def taken(column: Array, rows: Array) -> Array:
+    """Some rows of an array, which may be of records."""
+    return np.asarray(as_bytes(column).take(rows, axis=0).view(column.dtype))

@@ -79,8 +79,15 @@ class SettingError(PhytomerError):
 def setting(
     default: Any, help: str, low: float = -math.inf, high: float = math.inf, unit: str = "", **more: Any
 ) -> Any:
-    """Declare a field of a `Table`. For a list of tables, `low` and `high` bound its length."""
-    return dataclasses.field(default=default, metadata={"help": help, "low": low, "high": high, "unit": unit, **more})
+    """Declare a field of a `Table`. For a list of tables, `low` and `high` bound its length.
+
+    A key that is added to a table with released subclasses is `kw_only`, so that their arguments keep their places.
+    """
+    return dataclasses.field(
+        default=default,
+        kw_only=more.pop("kw_only", False),
+        metadata={"help": help, "low": low, "high": high, "unit": unit, **more},
+    )
 
 
 def _described(field: "dataclasses.Field[Any]") -> str:

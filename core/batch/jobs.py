@@ -15,7 +15,7 @@ from ..base.presets import preset_name
 from ..base.settings import to_mapping
 from ..io.format import Subject
 from ..io.registry import readers
-from .settings import Batch
+from .settings import SHARED_KEYS, Batch
 
 MOST_JOBS = 100_000
 TABLE, SHEET = "results", "contact-sheet"
@@ -67,10 +67,11 @@ def _plants(batch: Batch) -> Iterator[tuple[str, dict[str, Any], Any]]:
     lists = [list(dict.fromkeys(each)) for each in (batch.ages or [None], batch.seeds, batch.seasons)]
     if (count := len(batch.species) * math.prod(map(len, lists))) > MOST_JOBS:
         raise TooBigError(f"{batch.name} has {count:,} jobs, of at most {MOST_JOBS:,}; divide it")
+    shared = {key: value for key, value in to_mapping(batch).items() if key in SHARED_KEYS}
     for source in dict.fromkeys(batch.species):
         state = _species_state(source)
         for age, seed, season in itertools.product(*lists):
-            yield source, {"age": age, "seed": seed, "season": season}, state
+            yield source, {"age": age, "seed": seed, "season": season, **shared}, state
     shoots = _species_state(batch.finish.shoots) if batch.finish.shoots else None
     for cloud in _clouds(batch) if batch.scans else ():
         yield str(cloud), {}, (cloud.stat().st_size, cloud.stat().st_mtime_ns, shoots)

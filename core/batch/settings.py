@@ -3,10 +3,12 @@
 import dataclasses
 import os
 from dataclasses import dataclass
+from typing import Any
 
 from ..asset.options import Export, LibraryOptions
+from ..automaton.request import Request
 from ..base.picture import Picture
-from ..base.settings import Table, setting
+from ..base.settings import Table, setting, settings_of
 from ..base.settings_file import beside, load_settings
 from ..motion.options import Timelapse, Wind
 from ..mtg.options import Dialect
@@ -15,6 +17,14 @@ from ..scan.options import Finish, Reading
 from ..voxel.options import GridOptions
 
 FORMAT = 1
+
+SHARED_KEYS = ("spacing", "site_index", "open_side", "roots")
+"""Those of a request that all the species of a batch have alike."""
+
+
+def _of_each(name: str) -> Any:
+    (own,) = (each for each in settings_of(Request) if each.name == name)
+    return setting(own.default, own.help, own.low, own.high, own.unit, choices=own.choices, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,10 @@ class _Plants(Table):
     scans: str = setting("", "Folder of point clouds to reconstruct")
     reading: Reading = setting(Reading(), "How to read the clouds")
     finish: Finish = setting(Finish(), "How to show the scanned trees")
+    spacing: float = _of_each("spacing")
+    site_index: float = _of_each("site_index")
+    open_side: str = _of_each("open_side")
+    roots: str = _of_each("roots")
 
 
 @dataclass(frozen=True)

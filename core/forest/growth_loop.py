@@ -11,12 +11,12 @@ from ..base.errors import TooBigError
 from ..base.progress import Stage, Work, finish
 from ..base.settings import settings_of
 from ..geometry.bvh import EMPTY
+from ..geometry.daylight import light_at
 from ..geometry.sky import Sky
 from ..geometry.terrain import Terrain
-from ..physiology.environment import MOST_PLANTS, Conditions, Environment, Weather
+from ..physiology.environment import MOST_PLANTS, Conditions, Environment, Weather, sky_of
 from ..physiology.environment_file import load_environment, weather_by_cycle
 from ..physiology.individual import MOST_ROWS, Individual, Seedling
-from ..physiology.light import light_at, sky_of
 from ..physiology.to_plant import to_plant
 from ..plant.graph import Plant
 from ..plant.seasons import in_season

@@ -111,7 +111,7 @@ def age_of(variant: Variant, species: Species) -> int:
 
 
 def grow_variants(variants: Sequence[Variant], sources: Sequence[Source], season: str, name: str) -> Work[list[Model]]:
-    """The model of each variant. Species grow alone."""
+    """The model of each variant. Species grow alone, and without roots, which would fit only one site's ground."""
     if (count := sum(not isinstance(each, SimpleTree) for each in sources)) > MOST_MODELS:
         raise TooBigError(
             f"{name}: it has {count:,} different plants, over the limit of {MOST_MODELS}; round their ages, and give "
@@ -124,7 +124,9 @@ def grow_variants(variants: Sequence[Variant], sources: Sequence[Source], season
             continue
         yield Stage("Growing plants", done / len(variants))
         try:
-            models.append(finish(growing(source, Request(age_of(variant, source), variant.seed, season=season))))
+            models.append(
+                finish(growing(source, Request(age_of(variant, source), variant.seed, season=season, roots="none")))
+            )
         except PhytomerError as error:
             raise type(error)(f"{variant.place}: {error}") from None
     return models

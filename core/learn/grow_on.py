@@ -7,13 +7,14 @@ import numpy as np
 
 from ..automaton.bud_assembly import assemble_buds
 from ..automaton.bud_history import BudHistory
-from ..automaton.buds import Growth, Stock, grow_buds
+from ..automaton.buds import Growth, grow_buds
 from ..automaton.engines import expected_metamers, growing_alone
 from ..automaton.library import develop
 from ..automaton.program import Program, compile_species
 from ..automaton.rules import BUD, LATERAL, METAMER, TERMINAL
 from ..automaton.sizes import Sizes, size_organs
 from ..automaton.species import Species
+from ..automaton.stock import Stock, plain_stock
 from ..base.arrays import Array, arange, offsets_of
 from ..base.errors import PhytomerError, TooBigError
 from ..base.progress import Work, finish
@@ -188,10 +189,12 @@ def _at_age(skeleton: _Skeleton, species: Species, age: int, seed: int) -> Plant
     now, random = skeleton.labelled.age, np.random.default_rng(seed)
     metamers, parent = _metamers(skeleton, species, random), skeleton.wood.parent.astype(np.int32)
     buds, units = _buds(skeleton, species, age, random)
-    present = _lived(species, Stock(metamers, parent, buds[:0], units[:0], now), now, seed, 0)[2].radius
+    present = _lived(species, plain_stock(metamers, parent, buds[:0], units[:0], now), now, seed, 0)[2].radius
     old = int(np.searchsorted(skeleton.wood.birth_cycle, age, "right"))
     expected = expected_metamers(develop(compile_species(species, age), age, seed)) if age > now else 0
-    program, growth, sizes = _lived(species, Stock(metamers[:old], parent[:old], buds, units, now), age, seed, expected)
+    program, growth, sizes = _lived(
+        species, plain_stock(metamers[:old], parent[:old], buds, units, now), age, seed, expected
+    )
     wood, then, present = pick(skeleton.wood, slice(old)), sizes.radius[:old], present[:old]
     gain = np.maximum(then**2 - present**2, 0)
     if age > now and gain[0] > 0:

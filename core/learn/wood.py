@@ -13,6 +13,7 @@ from ..plant.expansion import expand
 from ..plant.graph import Plant, flat_plant
 from ..plant.sums import occurrences
 from ..plant.topology import borne, nearest_below
+from ..plant.wood_kinds import living_shoots
 
 MOST_INTERNODES = 2_000_000
 
@@ -83,7 +84,7 @@ def _leaves_of(plant: Plant) -> float:
 
 
 def measured_part(plant: Plant) -> Plant:
-    """As one substructure, without its neighbours or any shoots that it was dressed in."""
+    """As one substructure, without its neighbours, roots and dead wood, or any shoots that it was dressed in."""
     if (plant.source.finish or {}).get("shoots"):
         bare = flat_plant(pick(plant.internodes, slice(plant.internode_offsets[1])))
         return dataclasses.replace(bare, name=plant.name, origin=plant.origin, turn=plant.turn, look=plant.look)
@@ -91,7 +92,7 @@ def measured_part(plant: Plant) -> Plant:
         raise TooBigError(
             f"{plant.name} has {amount(count)} internodes, of at most {MOST_INTERNODES:,}; use a younger plant"
         )
-    return dataclasses.replace(expand(plant), neighbours=())
+    return dataclasses.replace(living_shoots(expand(plant)), neighbours=())
 
 
 def wood_of(flat: Plant) -> Wood:

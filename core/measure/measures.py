@@ -18,12 +18,14 @@ from ..geometry.polygons import Polygons
 from ..geometry.sky import toward
 from ..geometry.triangles import open_edges
 from ..grow import growing, inputs_of
-from ..plant.columns import LEAF
+from ..plant.columns import LEAF, ROOT
 from ..plant.extent import BREAST_HEIGHT
 from ..plant.graph import Plant
 from ..plant.parts import has_leaves, part_of
 from ..plant.source import Grown, Measured
 from ..plant.summary import summarize
+from ..plant.sums import occurrences
+from ..plant.wood_kinds import without_roots
 from .box_count import box_counts, occupied_boxes
 from .light import Interception, hemisphere, light_leaves
 from .options import MeasureOptions
@@ -95,6 +97,20 @@ def _of_plant(
     return figures, {"by_order": orders, "by_height": by_height(plant, float(np.ptp(whole.corners[:, 2])))}
 
 
+def _of_roots(plant: Plant) -> dict[str, float]:
+    """Nothing, for a plant that has none."""
+    wood, copies = plant.internodes, np.repeat(occurrences(plant), np.diff(plant.internode_offsets))
+    if not (is_root := wood.kind == ROOT).any():
+        return {}
+    ends = wood.end[is_root] - wood.start[0]
+    return {
+        "root_volume_m3": summarize(plant).root_volume_m3,
+        "root_length_m": float((copies * np.linalg.norm(wood.end - wood.start, axis=1))[is_root].sum()),
+        "root_depth_m": float(max(0, -ends[:, 2].min())),
+        "root_spread_m": float(np.hypot(ends[:, 0], ends[:, 1]).max()),
+    }
+
+
 def _of_mesh(mesh: Polygons, surface: InstancedTriangles) -> tuple[dict[str, Any], dict[str, Columns]]:
     triangles = surface.pieces[0].astype(np.float64)
     areas, is_closed = (
@@ -123,7 +139,7 @@ def _over_age(plant: Plant | Polygons, ages: tuple[float, ...]) -> Work[Columns]
     rows = []
     for done, age in enumerate(sorted(set(map(int, ages)))):
         yield Stage("Measuring other ages", done / len(ages))
-        grown = finish(growing(species, dataclasses.replace(request, age=age), environment))
+        grown = finish(growing(species, dataclasses.replace(request, age=age, roots="none"), environment))
         crown, summary = surface_of(part_of(grown, "crown")), summarize(grown)
         sizes = {key: getattr(summary, key) for key in ("height_m", "wood_volume_m3", "leaf_area_m2")}
         rows.append(
@@ -149,6 +165,8 @@ def _usual_eye(whole: InstancedTriangles) -> Array:
 def measuring(source: Plant | Polygons, asked: MeasureOptions, name: str = "") -> Work[Measures]:
     """`measure`, stage by stage."""
     yield "Meshing"
+    roots = _of_roots(source) if isinstance(source, Plant) else {}
+    source = without_roots(source) if isinstance(source, Plant) else source
     name, whole = name or getattr(source, "name", "Mesh"), surface_of(source)
     if not whole.area:
         raise PhytomerError(f"{name} has no surface to measure")
@@ -159,7 +177,7 @@ def measuring(source: Plant | Polygons, asked: MeasureOptions, name: str = "") -
             leaves, smallest = crown, float(np.median(source.organs.length[source.organs.kind == LEAF]))
     yield "Adding up"
     figures, tables = _of_plant(source, whole, leaves) if isinstance(source, Plant) else _of_mesh(source, whole)
-    figures |= _crown(hull := _hull_of(crown), crown)
+    figures |= roots | _crown(hull := _hull_of(crown), crown)
     figures["box_dimension"], tables["boxes"] = box_counts(*(yield from occupied_boxes(leaves)), smallest)
     figures["lacunarity"] = float(
         np.exp(np.log(tables["boxes"]["lacunarity"][tables["boxes"]["in_regression"]]).mean())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, offsets_of
 from ..geometry.polygons import Polygons
 from ..plant.columns import LEAF
 from ..plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS
@@ -18,7 +18,10 @@ VERTEX, EDGE, FACE, CORNER = range(4)
 
 
 class Mesh(NamedTuple):
-    """`radius` is that of the wood at a vertex; `tint` is a random number from 0 to 1 for each leaf and fruit.
+    """`radius` is that of the wood at a vertex.
+
+    `tint` is a random number from 0 to 1 for each leaf and fruit,
+    and how much a hollow or a fork darkens wood.
 
     `source` is the row of a vertex's internode or, counted down from -1, that of its organ.
     """
@@ -93,3 +96,16 @@ def split(mesh: Mesh, offsets: Array) -> list[Mesh]:
         Mesh(*(column[first[domain] : last[domain]] for column, domain in zip(mesh, _DOMAINS, strict=True)))
         for first, last in itertools.pairwise(bounds)
     ]
+
+
+def with_faces(mesh: Mesh, is_kept: Array) -> Mesh:
+    """Only some faces, on all the vertices and edges."""
+    sizes = np.diff(mesh.face_start, append=len(mesh.uv))
+    corners, starts = np.flatnonzero(np.repeat(is_kept, sizes)), offsets_of(sizes[is_kept])[:-1].astype(np.int32)
+    return Mesh(*mesh[:5], starts, mesh.material[is_kept], *(each.take(corners, axis=0) for each in mesh[-3:]))
+
+
+def with_more_faces(mesh: Mesh, other: Mesh) -> Mesh:
+    """With the faces of another, whose vertices and edges are the first of its own."""
+    more = other._replace(face_start=other.face_start + np.int32(len(mesh.uv)))
+    return Mesh(*mesh[:5], *map(np.concatenate, zip(mesh[5:], more[5:], strict=True)))

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Array, arange, cumsum, offsets_of, rows_of
 from ..base.compiled import helper, integer, kernel
 from ..geometry.vectors import ORIGIN, Vector, blend, cross, distance, dot, put_vector, step, unit, vector_at
-from ..plant.columns import HIDDEN, Internodes
+from ..plant.columns import HIDDEN, ROOT, Internodes
 from ..plant.graph import Plant
 from .buffers import WOOD, paint_materials
 
@@ -18,6 +18,9 @@ COLLAR_RINGS = 2
 MOST_SIDES = 20
 LIMB_SIDES = 6
 """Unique wood with at least so many sides is a limb."""
+
+DETAILED_RADII = (math.inf, 0.11, 0.08, 0.07, 0.06)
+"""For each `detail` of bark, the metres of radius from which wood is meshed finely."""
 
 GROUND = -2
 """The bearer of a stem that stands on the ground, whose foot is level however it leans."""
@@ -321,12 +324,15 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
         (sides_for(wood.start_radius[starts], thickest) >= LIMB_SIDES)
         & (wood.start_radius[starts] <= 1.2 * wood.end_radius[wood.parent[starts]])
         & (np.minimum(wood.paint[starts], wood.paint[wood.parent[starts]]) != HIDDEN)
+        & ((wood.kind[starts] == ROOT) == (wood.kind[wood.parent[starts]] == ROOT))
     ]
     marks.has_collar[limbs] = True
     onward = marks.following[:standing]
     is_carried_on = (onward >= 0) & ~wood.succeeds[onward] & (wood.order[onward] != wood.order[:standing])
     marks.is_at_fork[:standing] = is_carried_on & (sides_for(wood.end_radius[:standing], thickest) >= LIMB_SIDES)
     _mark_forks(wood, marks, limbs)
+    # Wood that will be divided needs rings as close as those by a fork.
+    marks.is_at_fork[:standing] |= wood.end_radius[:standing] > DETAILED_RADII[plant.look.bark.detail]
     forks = np.count_nonzero(marks.is_at_fork & (marks.following >= 0) & ~wood.succeeds[marks.following])
     rings = 2 * rows + (COLLAR_RINGS + 1) * (len(limbs) + 1) + 2 * len(_FORK_RINGS) * forks
     (radius, flared), (first, bearer, fork) = np.empty((2, rings)), np.empty((3, rows), np.int64)

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.arrays import Array, offsets_of
 from ..base.compiled import kernel
 from ..geometry.vectors import frame_at, put_vector, step, turned, vector_at
-from ..plant.columns import LEAF, Organs
+from ..plant.columns import LEAF, STUB, Organs
 from ..plant.graph import Plant
 from ..plant.look import Look
 from ..plant.organ_kinds import ORGAN_KINDS
@@ -122,6 +122,7 @@ def _copy_templates(
         frame, position = frame_at(organs.rotation, row), vector_at(organs.position, row)
         vertex, edge, face, corner = at[row, VERTEX], at[row, EDGE], at[row, FACE], at[row, CORNER]
         own_vertex, own_edge, tint = vertex - origin[VERTEX], edge - origin[EDGE], row * _GOLDEN_RATIO % 1.0
+        tint *= organs.kind[row] != STUB
         for k in range(first[VERTEX], end[VERTEX]):
             point = (float(template.position[k, 0]), float(template.position[k, 1]), float(template.position[k, 2]))
             put_vector(mesh.position, vertex, step(position, turned(frame, point), organs.length[row]))

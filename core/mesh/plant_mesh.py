@@ -80,7 +80,7 @@ def _meshes(pieces: Plant, templates: OrganTemplates) -> Work[list[Mesh]]:
     is_shown = pieces.internodes.paint[spines.first] != HIDDEN
     is_limb = is_shown & (sides >= LIMB_SIDES) & (spines.first < pieces.internode_offsets[1])
     yield "Joining forks"
-    limbs = limbs_mesh(some_spines(spines, is_limb), sides[is_limb], pieces.look.bark.flare > 0)
+    limbs = limbs_mesh(some_spines(spines, is_limb), sides[is_limb], pieces)
     spines, sides = some_spines(spines, is_shown & ~is_limb), sides[is_shown & ~is_limb]
     spine_offsets = np.searchsorted(spines.first, pieces.internode_offsets)
     tubes = offsets_of(tube_sizes(spines, sides)) + sizes_of(limbs)

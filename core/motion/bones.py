@@ -7,6 +7,7 @@ import numpy as np
 from ..base.arrays import Array, cumsum
 from ..base.compiled import kernel
 from ..mesh.skeleton import Skeleton
+from ..plant.columns import ROOT
 from ..plant.topology import borne, nearest_below
 from .options import Wind
 from .sway import SWINGS, TIERS, WindTiers
@@ -51,7 +52,7 @@ def _cut(parent: Array, load: Array, most: float, begins: Array) -> None:
 
 def _beginnings(skeleton: Skeleton, count: int) -> Array:
     """Wood counts by how much it bears, so that trunk and limbs get their share of the bones."""
-    parent, length = skeleton.wood.parent, skeleton.axes.length
+    parent, length = skeleton.wood.parent, skeleton.axes.length * (skeleton.wood.kind != ROOT)
     load, begins = length * borne(parent, length) ** 0.75, np.zeros(len(parent), np.bool_)
     low, high = 0.0, 2 * load.sum() / (count + 1) + 1e-9
     for _ in range(14):
@@ -68,7 +69,7 @@ class Rig:
         wood, axes = skeleton.wood, skeleton.axes
         begins = _beginnings(skeleton, budget - 1)
         firsts, below = np.flatnonzero(begins), nearest_below(wood.parent, begins)
-        self._bone = np.append((cumsum(begins) * begins)[below], 0)
+        self._bone = np.append((cumsum(begins) * begins)[below] * (wood.kind != ROOT), 0)
         self._path, self._foot = np.append(axes.path, 0), np.append(0, (axes.path - axes.length)[firsts])
         parent, lasts = np.append(-1, self._bone[wood.parent[firsts]]), np.append(0, firsts)
         on_axis = np.flatnonzero(axes.first == axes.first[below])

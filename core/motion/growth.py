@@ -17,6 +17,7 @@ from ..plant.columns import Internodes, Organs, blank
 from ..plant.cut_back import younger
 from ..plant.expansion import expand
 from ..plant.graph import Plant
+from ..plant.ground import on_ground
 from ..plant.source import Grown
 from .stages import OrganStage, Snapshot, WoodStage, snapshot_of, stage_between
 
@@ -63,6 +64,8 @@ def _grown_to(plant: Plant, age: int) -> Sequence[Plant | None]:
         others = (dataclasses.replace(site.neighbour[at], seed=plant.neighbours[at].source.seed) for at in sown)
         site = dataclasses.replace(site, neighbour=tuple(others))
     first = finish(growing(species, dataclasses.replace(request, age=age), site))
+    if (ground := typing.cast(Grown, plant.source).ground) is not None:
+        first = on_ground(first, np.array(ground))
     return [first, *map(dict(zip(sown, first.neighbours, strict=True)).get, range(len(plant.neighbours)))]
 
 

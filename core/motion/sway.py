@@ -11,6 +11,7 @@ import numpy as np
 from ..base.arrays import Array, arange
 from ..mesh.plant_mesh import PlantMesh
 from ..mesh.skeleton import Skeleton, attachments, skeleton_of
+from ..plant.columns import ROOT
 from ..plant.topology import most_borne, nearest_below
 
 TIERS = 3
@@ -40,6 +41,7 @@ class WindTiers:
         bases = np.column_stack([nearest_below(wood.parent, begins & (axes.depth == tier)) for tier in range(TIERS)])
         self._pivot = wood.start[bases[:, 1]].astype(np.float32)
         self._foot = np.where(axes.depth[:, None] >= arange(TIERS), foot[bases], np.inf).astype(np.float32)
+        self._foot[wood.kind == ROOT] = np.inf
         self.reach = (np.maximum(most_borne(wood.parent, axes.path) - foot, 1e-9))[bases].astype(np.float32)
         self.phases = ((bases * _GOLDEN_RATIO % 1) * (arange(TIERS) > 0)).astype(np.float32)
 

@@ -16,7 +16,20 @@ _SYMBOLS = {kind.name: kind.mtg_symbol for kind in ORGAN_KINDS}
 _CLASSES = {"P": Class(1), "A": Class(2), "U": Class(3), **dict.fromkeys(["I", *_SYMBOLS.values()], Class(4))}
 _CM = 100.0
 _NOTES = {"length": "0.01", "diameter": "0.01", **_SYMBOLS, "classes": "own"}
-_FEATURES = ("XX", "YY", "ZZ", "X0", "Y0", "Z0", "TopDia", "BottomDia", "Area", "PhysiologicalAge", "BirthCycle")
+_FEATURES = (
+    "XX",
+    "YY",
+    "ZZ",
+    "X0",
+    "Y0",
+    "Z0",
+    "TopDia",
+    "BottomDia",
+    "Area",
+    "PhysiologicalAge",
+    "BirthCycle",
+    "WoodKind",
+)
 
 
 def kept_mtg(plant: Plant) -> Mtg | None:
@@ -49,7 +62,8 @@ def _vertices(plant: Plant, first: int, number: int) -> tuple[Array, Array, Arra
         _CM * plant.in_site(wood.start[is_apart]),
     )
     values[own, 6:8] = 2 * _CM * np.column_stack([wood.end_radius, wood.start_radius])
-    values[own, 9:] = np.where((ages := np.column_stack([wood.physiological_age, wood.birth_cycle])) > 0, ages, np.nan)
+    labels = np.column_stack([wood.physiological_age, wood.birth_cycle, wood.kind])
+    values[own, 9:] = np.where(labels > 0, labels, np.nan)
     bearer, foot = organs.internode[drawn], organs.position[drawn]
     symbol[count:], edge[count:], anchor[count:] = (
         np.array(list(_SYMBOLS.values()))[organs.kind[drawn]],

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..base.arrays import Array, cumsum
 from ..base.errors import PhytomerWarning
-from ..plant.columns import LEAF, Internodes, Organs
+from ..plant.columns import DEAD, LEAF, LIVING, ROOT, Internodes, Organs
 from ..plant.graph import Plant, flat_plant
 from ..plant.leaf_shapes import leaf_of
 from ..plant.look import Leaf, Look
 from ..plant.source import Measured
 from ..plant.topology import borne, nearest_below, summed_from_root
+from ..plant.wood_kinds import painted_by_kind
 from .elements import WOOD, Elements, at_base, elements_of
 from .graph import Mtg
 from .layout import Layout, is_skeleton, layout_of
@@ -109,7 +110,7 @@ def plant_of(mtg: Mtg, source: str, guesses_units: bool) -> Plant:
         next(ages),
         next(ages),
         none,
-        none,
+        np.where(np.isin(kind := mtg.numbers("WoodKind")[vertex], (DEAD, ROOT)), kind, LIVING),
     )
     wood = wood._replace(**dict(zip(("start_radius", "end_radius"), _radii(mtg, elements, is_wood, wood), strict=True)))
     for doubt in _doubts(mtg, layout, wood, guesses_units):
@@ -118,5 +119,8 @@ def plant_of(mtg: Mtg, source: str, guesses_units: bool) -> Plant:
     figures["vertices_by_class"] = {each: int(np.count_nonzero(mtg.symbol == each)) for each in mtg.classes}
     plant = flat_plant(wood, _organs(mtg, elements, layout, row_of), int(wood.birth_cycle.max(initial=0)))
     return dataclasses.replace(
-        plant, name=mtg.name, look=_look(plant.organs), recipe=Measured(text=mtg_text(mtg), counts=figures).as_recipe()
+        painted_by_kind(plant),
+        name=mtg.name,
+        look=_look(plant.organs),
+        recipe=Measured(text=mtg_text(mtg), counts=figures).as_recipe(),
     )

@@ -15,8 +15,6 @@ from ..base.threads import in_parallel
 from ..geometry.vectors import ORIGIN, Vector, vector_at
 
 INTERNODE, APEX, SHOOT, STUMP, GONE = range(5)
-WITHIN = 3
-"""The `joint` of a row that goes on with its parent's axis. Others are LATERAL, TERMINAL or RELAY."""
 
 ACTIVE, DORMANT, RESTRAINED = range(3)
 """The `state` of an apex: it grew in the last cycle, it has yet to break, or something held it back."""

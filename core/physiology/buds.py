@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..automaton.program import NEVER, Program, Record
+from ..automaton.rounding import rounded
 from ..automaton.rules import (
     FROST,
     LATERAL,
@@ -11,18 +12,24 @@ from ..automaton.rules import (
     OWNED,
     RELAY,
     SAMPLE,
+    WITHIN,
     WOKEN,
+    chances_at,
+    ease_in,
     last_cycle,
     run_cycle,
     sample_key,
     start_axis,
+    start_from,
+    stretch_at,
 )
 from ..automaton.turtle import advanced, bud_frame, class_of, inclined, raises_order
 from ..base.arrays import Array
-from ..base.compiled import helper, integer, kernel
+from ..base.compiled import helper, integer, kernel, real
 from ..base.keyed_random import Key, derive, uniform
 from ..geometry.vectors import (
     Frame,
+    Vector,
     composed,
     frame_at,
     framed,
@@ -34,7 +41,7 @@ from ..geometry.vectors import (
     unit,
     vector_at,
 )
-from .body import ACTIVE, APEX, DORMANT, GONE, INTERNODE, RESTRAINED, SHOOT, WITHIN, Body, start_of
+from .body import ACTIVE, APEX, DORMANT, GONE, INTERNODE, RESTRAINED, SHOOT, Body, start_of
 from .obstacles import Barriers, avoiding, is_blocked, is_outside, is_rooting, toward_shape
 
 MOST_SPROUTING = 3
@@ -42,15 +49,14 @@ MOST_SPROUTING = 3
 _NONE = -1
 _LIMB_RADIUS = 0.02
 _NODES_SEARCHED = 40  # below a cut, for dormant buds
-_SHORTEST_IN_SHADE = 0.6
-_DEATHS_IN_DARK = 0.6
 
 
 class CycleConditions(NamedTuple):
     """One cycle as the buds meet it.
 
     `breaking`, `pace` and `stretch` are what is left of the chance that a bud breaks, of the chance that a node cycle
-    makes a metamer, and of an internode's length. `frost` is the chance that a bud is killed. `lengths` are those
+    makes a metamer, and of an internode's length. `frost` is the chance that a bud is killed, and `drawing` how much
+    neighbours lengthen unique axes. `crown` is as `crown_of` gives it. `lengths` are those
     that an internode of each physiological age is expected to reach.
     """
 
@@ -59,6 +65,8 @@ class CycleConditions(NamedTuple):
     pace: float
     stretch: float
     frost: float
+    drawing: float
+    crown: Vector
     lengths: Array
 
 
@@ -112,8 +120,7 @@ def _add_bud(program: Program, body: Body, workspace: BudWorkspace, bearer: int,
         program, frame_at(body.frame, bearer), body.axes[bearer].key, body.metamers[bearer], bud, integer(bud.start)
     )
     row = _add_row(body, workspace, integer(APEX), bearer, bearer, integer(bud.kind), frame)
-    age, start = integer(bud.physiological_age), integer(bud.start)
-    start_axis(body.axes[row], bud.key, age, integer(bud.reiteration), start, integer(bud.until))
+    start_from(body.axes[row], bud)
     body.order[row] += raises_order(bud)
     put_vector(body.course, row, frame[0])
     return row
@@ -130,7 +137,7 @@ def wake_below(program: Program, body: Body, workspace: BudWorkspace, lost: int,
         if body.latent[bearer] > 0:
             body.latent[bearer] -= 1
             bud.key = derive(derive(body.metamers[bearer].key, WOKEN), body.latent[bearer])
-            bud.kind, bud.place, bud.whorl, bud.start = LATERAL, 0, 1, cycle + 1
+            bud.kind, bud.place, bud.whorl, bud.start, bud.weakness = LATERAL, 0, 1, cycle + 1, 0.0
             bud.physiological_age, bud.reiteration = age, body.axes[lost].reiteration
             # What replaces a trunk is not shed like a branch.
             life = last_cycle(program.axes[age], bud.key, cycle + 1) if body.order[lost] > 0 else NEVER
@@ -201,9 +208,14 @@ def _lay_unit(
     is_free = body.piece[row] > 0 or is_rooting(season.cycle, integer(body.order[row]))
     is_astray = not is_free and is_outside(barriers, start)
     pull = toward_shape(barriers, start) if is_astray else (float(body.light[row, 1]), float(body.light[row, 2]), 0.0)
+    own = (
+        season.drawing * rounded(program.habit[0].rounding, season.crown, start)
+        if axis.samples == 0 and body.piece[row] == 0
+        else 1.0
+    )
     for number in range(made):
         metamer = workspace.metamers[number]
-        metamer.stretch *= season.stretch * (_SHORTEST_IN_SHADE + (1 - _SHORTEST_IN_SHADE) * ease)
+        metamer.stretch *= season.stretch * stretch_at(ease) * own
         length = season.lengths[metamer.physiological_age] * metamer.stretch
         frame = advanced(frame, base, axis, body.axes[row].key, metamer, length, 0.0, integer(NEVER))
         share = 1.0 - math.exp(-program.response[0].phototropism * length)
@@ -235,7 +247,7 @@ def _grow(
 ) -> None:
     apex, first = body.axes[row], integer(workspace.counts[ROWS])
     units, metamers, zero = apex.units, apex.metamers, integer(0)
-    chances = (1.0 - _DEATHS_IN_DARK * (1.0 - ease) ** 3, math.sqrt(ease), season.pace)
+    chances = chances_at(ease, season.pace)
     made, broken, goes_on = run_cycle(
         program, apex, season.cycle, chances, integer(_NONE), workspace.metamers, zero, workspace.buds, zero
     )
@@ -263,8 +275,7 @@ def _grow(
 def _run_bud(
     program: Program, season: CycleConditions, barriers: Barriers, body: Body, workspace: BudWorkspace, row: int
 ) -> None:
-    apex, need = body.axes[row], program.response[0].light_need
-    ease = min(1.0, body.light[row, 0] / need) if need > 0 else 1.0
+    apex, ease = body.axes[row], ease_in(program, real(body.light[row, 0]))
     is_breaking = apex.start == season.cycle and body.parent[row] >= 0
     if season.cycle > 1 and uniform(derive(apex.key, OWNED + season.cycle), FROST) < season.frost:
         body.kind[row] = GONE

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..automaton.species import Species
 from ..base.settings import SettingError, Table, Triangles, setting, settings_of
+from ..geometry.sky import Sky, banded_sky
 from ..plant.look import MOST_CYCLES
 
 Point = tuple[float, float, float]
@@ -25,6 +26,7 @@ class Weather(Table):
     temperature: float = setting(16.0, "Mean temperature of the growing season", -30, 50, "°C")
     season: float = setting(180.0, "Length of the growing season", 0, 366, "days")
     frost: float = setting(20.0, "Lowest temperature after the buds have opened", -70, 50, "°C")
+    defoliation: float = setting(0.0, "Share of the leaves that pests eat", 0, 1, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,7 @@ class Year(Table):
     temperature: float | None = _of_the_year("temperature")
     season: float | None = _of_the_year("season")
     frost: float | None = _of_the_year("frost")
+    defoliation: float | None = _of_the_year("defoliation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,3 +196,8 @@ class Environment(Conditions):
                 raise SettingError(
                     f"it stands where {places[neighbour.position]} does; give it another 'position'", name
                 )
+
+
+def sky_of(conditions: Conditions) -> Sky:
+    """The sky and the sun of a site."""
+    return banded_sky(conditions.sun_share, conditions.sun_azimuth, conditions.sun_elevation)

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..automaton.greenlab import working_cycles
+from ..automaton.life import DeadWood
 from ..automaton.program import Program, compile_species
-from ..automaton.rules import BUD, LATERAL, METAMER, first_age, root_key, start_axis
+from ..automaton.rounding import NO_CROWN, crown_of
+from ..automaton.rules import BUD, FOR_EVER, LATERAL, METAMER, WITHIN, first_age, root_key, start_axis
+from ..automaton.scaffold.fates import is_browsed
 from ..automaton.species import Species
-from ..automaton.turtle import inclined
+from ..automaton.turtle import seedling_frame
 from ..base.arrays import Array, arange
 from ..base.compiled import integer, kernel
 from ..base.errors import TooBigError
@@ -23,7 +26,6 @@ from .body import (
     INTERNODE,
     SHOOT,
     STUMP,
-    WITHIN,
     Body,
     GrowingBody,
     blank_body,
@@ -33,17 +35,20 @@ from .body import (
 )
 from .buds import DEAD, MOST_SPROUTING, PIECES, ROWS, BudWorkspace, CycleConditions, sprout, wake_buds
 from .census import TOTALS, census_of, count_rows, shown_pieces, totals_of
+from .competition import Competition
 from .environment import Weather
+from .fallen import Fallen
 from .mechanics import bend_under_load
 from .obstacles import Barriers, contacts
 from .pruning import nearest_internode, outside_of
 from .shoots import extents_of, instanced_ages, unshare
+from .storms import storm_break
 from .stress import Stress, photosynthesis, stress_of
 
 MOST_ROWS = 4_000_000
 """Living internodes and buds of one site, each shared shoot counted once."""
 
-_FOR_EVER = 30_000  # so that no cycle depends on the age that was asked for
+_SEEDLING = 3  # cycles, in which a plant has no crown to speak of
 
 
 @dataclass(frozen=True)
@@ -59,9 +64,9 @@ class Seedling:
 
 @kernel
 def _sow(program: Program, body: Body, workspace: BudWorkspace, seed: int) -> None:
-    workspace.root[0], zero, frame = root_key(seed), integer(0), inclined(0.0)
+    workspace.root[0], zero, frame = root_key(seed), integer(0), seedling_frame(program, root_key(seed))
     start_axis(
-        body.axes[0], workspace.root[0], first_age(program, workspace.root[0]), zero, integer(1), integer(_FOR_EVER)
+        body.axes[0], workspace.root[0], first_age(program, workspace.root[0]), zero, integer(1), integer(FOR_EVER)
     )
     body.kind[0], body.parent[0], body.joint[0], body.state[0] = APEX, -1, WITHIN, DORMANT
     body.light[0, 0] = 1.0  # A seed needs none.
@@ -95,7 +100,9 @@ class Individual:
         self.rows, self.cycle, self.is_alive = GrowingBody(), 0, True
         self.ledger: list[dict[str, float]] = []
         self._shed_wood = self._mean_light = 0.0
-        self._hunger = 0
+        self._hunger, self.eaten, self._crown = 0, 0.0, NO_CROWN
+        self.competition = Competition(species.forest, seedling.age)
+        self.fallen = Fallen(species.dead_wood, seedling.age) if species.dead_wood != DeadWood() else None
         self._stress = Stress(1.0, 1.0, 1.0, 0.0, 1.0)
         _sow(program, self.rows.room, self._workspace, seedling.seed)
         self.rows.count = 1
@@ -136,21 +143,43 @@ class Individual:
         """Shed what is due, open the buds, spend the last cycle's biomass, and settle under the new load."""
         self.cycle += 1
         body, patience = self.rows.body, self.seedling.species.response.patience
-        self._stress = stress_of(self.seedling.species.response, weather)
+        self._stress, self.eaten = stress_of(self.seedling.species.response, weather), weather.defoliation
         self.is_alive = self.is_alive and not self.allocation.is_exhausted(self.cycle) and self._hunger < 2 * patience
         if not self.is_alive:
             body.metamers["leaves"], body.metamers["fruits"] = 0, 0
             self._remove(body.kind == APEX)
             self._recount()
             return
+        self._meet_storm()
+        body = self.rows.body
         self._shed((body.axes["until"] < self.cycle) | (body.hunger >= patience))
         self._sprout(room)
         self._build()
         self._meet_barriers()
 
+    def _meet_storm(self) -> None:
+        body, seedling = self.rows.body, self.seedling
+        row = storm_break(seedling.species, seedling.seed, self.cycle, body, self._leaf_area(), self.pieces)
+        if row is not None:
+            marks = arange(self.rows.count) == row
+            if self.fallen:
+                self.fallen.add(self.program, body, with_descendants(body, marks), self.cycle, is_broken=True)
+            self._prune(marks)
+
+    def feel_neighbours(self, spacing: float) -> None:
+        """Take the spacing that they leave it."""
+        self.competition.feel(spacing, self.height, self.cycle, self._stress.stretch)
+
+    @property
+    def height(self) -> float:
+        """At the end of the last cycle that was recorded."""
+        return self.ledger[-1]["height"] if self.ledger else 0.0
+
     def _shed(self, marks: Array) -> None:
         """Drop branches. Those in the world whose kind leaves a stub leave a row for it."""
         body, axes = self.rows.body, self.program.axes
+        if self.fallen:
+            self.fallen.add(self.program, body, with_descendants(body, marks), self.cycle)
         rows = np.flatnonzero(marks & (body.joint == LATERAL) & (body.piece == 0) & (body.kind != APEX))
         rows = rows[(axes["stub"][body.axes["physiological_age"][rows]] > 0) & ~marks[body.parent[rows]]]
         stumps, fallen = blank_body(len(rows)), rows_of_body(body, rows)
@@ -174,6 +203,8 @@ class Individual:
             stress.pace,
             stress.stretch,
             stress.frost,
+            self.competition.pace.value,
+            self._crown,
             self.allocation.expected_lengths(self.cycle),
         )
         workspace.made[:] = 0
@@ -198,7 +229,9 @@ class Individual:
             allocation.pith(counts.cohort, stretch),
         )
         shares = np.repeat(self.program.axes["ring_share"], allocation.length.shape[1]).take(counts.cohort)
-        allocation.build_rings(body, counts.copies, shares, subtree_sums(body, area, self.pieces)[0])
+        above = subtree_sums(body, area, self.pieces)[0]
+        working = (1 - self.eaten) * self.competition.working_share(float(above[:1].sum()))
+        allocation.build_rings(body, counts.copies, shares, above * working)
         mass = (body.pith + body.rings) * biomass.wood_density + area * biomass.leaf_mass
         mass += counts.fruits * allocation.fruit_masses().take(counts.cohort)
         bend_under_load(self.program, body, mass, self.pieces, self.cycle, biomass.wood_density)
@@ -226,15 +259,17 @@ class Individual:
 
     def foliage(self) -> tuple[Array, Array]:
         """The points of the site at which it needs to know the light, and the area of shadow that each casts."""
-        body, area = self.rows.body, self._leaf_area()
+        body, area, species = self.rows.body, self._leaf_area(), self.seedling.species
         self._lit = np.flatnonzero((body.piece == 0) & (body.kind < STUMP) & ((body.kind != INTERNODE) | (area > 0)))
         shoots = body.shoot.take(self._lit)
         centres = self._extents.centre.take(shoots, axis=0)
         points = body.end.take(self._lit, axis=0) + np.einsum("nij,nj->ni", body.frame.take(self._lit, axis=0), centres)
         self._lit_area = self._with_shoots(area)
+        if species.habit.rounding and self.cycle > _SEEDLING:
+            self._crown = crown_of(points, self._lit_area)
         return (
             self._in_site(points),
-            self._lit_area * self.seedling.species.response.opacity,
+            self._lit_area * (species.response.opacity * (species.habit.shading or 1) * (1 - self.eaten)),
         )
 
     def _with_shoots(self, own: Array) -> Array:
@@ -248,6 +283,7 @@ class Individual:
     def absorb_light(self, light: Array) -> None:
         """Take the light at the points of `foliage`: make biomass, and note which branches starve."""
         body, species, level = self.rows.body, self.seedling.species, light[:, 0]
+        level = level * ~is_browsed(species.habit, body.end[self._lit, 2])
         body.light[self._lit] = np.column_stack([level, np.einsum("ni,ij->nj", light[:, 1:], self.rotation[:2, :2])])
         capacity = self._with_shoots(self.counts.leaves * self.allocation.yields().take(self.counts.cohort))
         self.allocation.income = float((capacity * photosynthesis(level)).sum()) * self._stress.production
@@ -303,7 +339,7 @@ class Individual:
                 "production": self.allocation.income,
                 "wood": totals["wood"] * density,
                 "shed_wood": self._shed_wood * density,
-                "leaf_area": float((self._leaf_area() * self.counts.copies).sum()),
+                "leaf_area": float((self._leaf_area() * self.counts.copies).sum()) * (1 - self.eaten),
                 "light": self._mean_light,
                 "height": totals["height"],
                 "alive": float(self.is_alive and bool(totals["apices"] or self.counts.leaves.any())),

@@ -7,17 +7,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..automaton.life import Forest
 from ..automaton.species import MOST_CYCLES_OF_BIOMASS, Species
 from ..base.arrays import Array, arange, offsets_of
 from ..base.errors import PhytomerError, PhytomerWarning, TooBigError
 from ..base.progress import Stage, Work
 from ..geometry.bvh import BVH, bvh_of
+from ..geometry.daylight import light_at
 from ..geometry.solids import united
 from ..plant.graph import Plant
-from .environment import Environment, Solid
+from .competition import spacings_of
+from .environment import Environment, Solid, sky_of
 from .environment_file import weather_by_cycle
 from .individual import MOST_ROWS, Individual, Seedling
-from .light import light_at, sky_of
 from .to_plant import to_plant
 
 _CELLS_ACROSS = 26  # the largest plant
@@ -86,6 +88,17 @@ class _Site:
             received |= zip((plants[member] for member in members), np.split(light, offsets[1:-1]), strict=True)
         return received
 
+    def share_ground(self) -> None:
+        """Tell each living plant how much room the others leave it."""
+        plants = [plant for plant in self.plants if plant.is_alive and plant.height > 0]
+        if len(plants) > 1 and any(plant.seedling.species.forest != Forest() for plant in plants):
+            feet, heights = (
+                np.array([each.seedling.position for each in plants]),
+                np.array([each.height for each in plants]),
+            )
+            for plant, spacing in zip(plants, spacings_of(feet, heights).tolist(), strict=True):
+                plant.feel_neighbours(spacing)
+
     def end_cycle(self, number: int, plant: Individual, light: Array) -> None:
         """Finish a plant's cycle in the light that it got."""
         plant.absorb_light(light)
@@ -117,6 +130,7 @@ def growing_in(seedlings: list[Seedling], environment: Environment) -> Work[list
     for done, weather in enumerate(weathers):
         yield Stage(f"Growing year {done + 1} of {cycles}", (done / cycles) ** 2)
         foliage = {}
+        site.share_ground()
         # All the work on one plant between two lightings is done in one go, while its rows are in the cache.
         for number, plant in enumerate(site.plants, 1):
             if plant in light:
@@ -133,7 +147,7 @@ def growing_in(seedlings: list[Seedling], environment: Environment) -> Work[list
         if not grown.cycles["alive"][-1]:
             name = f"neighbour {number}" if number else each.species.name
             year = int(np.argmin(grown.cycles["alive"])) + 1
-            _warn(f"{name} died in year {year}, of too little light, water or warmth, of frost, or of a cut")
+            _warn(f"{name} died in year {year}, of too little light, water or warmth, of frost or pests, or of a cut")
     return [
         dataclasses.replace(plant, name=each.species.name, look=each.species.look, origin=each.position, turn=each.turn)
         for plant, each in zip(plants, seedlings, strict=True)

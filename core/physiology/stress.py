@@ -1,4 +1,4 @@
-"""How water, minerals, warmth, frost and light limit a plant. The paper gives no formulas, so these are Phytomer's."""
+"""How water, minerals, warmth, frost, pests and light limit a plant. The paper gives no formulas for these."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,13 @@ def stress_of(response: Response, weather: Weather) -> Stress:
     )
     frost = min(1.0, max(0.0, (response.hardiness - weather.frost) / _FROST_RANGE))
     stretch = (0.4 + 0.6 * soil) * (0.4 + 0.6 * warmth)
-    return Stress(0.7 + 0.3 * soil, warmth**0.2, stretch, frost**2, soil**0.5 * warmth**0.5 * (1 - frost / 2))
+    return Stress(
+        0.7 + 0.3 * soil,
+        warmth**0.2,
+        stretch,
+        frost**2,
+        soil**0.5 * warmth**0.5 * (1 - frost / 2) * (1 - weather.defoliation),
+    )
 
 
 def photosynthesis(light: Array) -> Array:

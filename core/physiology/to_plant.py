@@ -4,15 +4,18 @@ import numpy as np
 
 from ..automaton.counts import organs_kept
 from ..automaton.program import Program
-from ..automaton.rules import TERMINAL
+from ..automaton.rules import TERMINAL, WITHIN
 from ..automaton.sizes import Sizes, organ_lengths
 from ..automaton.turtle import put_internode, put_organs, put_stub
-from ..base.arrays import Array, arange, cumsum, offsets_of
+from ..base.arrays import Array, arange, cumsum, even_lots, offsets_of
 from ..base.compiled import integer, kernel
 from ..geometry.vectors import frame_at, put_frame, steered, vector_at
-from ..plant.columns import Internodes, Organs, Placements, Substructures, blank, pick
+from ..plant.columns import LEAF, Internodes, Organs, Placements, Substructures, blank, pick
 from ..plant.graph import Plant
-from .body import INTERNODE, SHOOT, STUMP, WITHIN, Body, start_of
+from ..plant.parts import with_organs
+from ..plant.wood_kinds import with_more_wood
+from .body import INTERNODE, SHOOT, STUMP, Body, start_of
+from .fallen import is_unique
 from .individual import Individual
 from .obstacles import Barriers, avoiding
 
@@ -92,4 +95,10 @@ def to_plant(individual: Individual) -> Plant:
     cycles = {
         name: np.array([row[name] for row in individual.ledger]) for each in individual.ledger[:1] for name in each
     }
-    return Plant(out[0], every, placements, Substructures(*ages, *ends), cycles=cycles)
+    plant = Plant(out[0], every, placements, Substructures(*ages, *ends), cycles=cycles)
+    if individual.eaten:
+        plant = with_organs(plant, (every.kind != LEAF) | (even_lots(len(every.kind)) >= individual.eaten))
+    if individual.fallen and (own := sizes[0]):
+        keys = body.metamers["key"][rows[:own]] * is_unique(individual.program, body)[rows[:own]]
+        plant = with_more_wood(plant, individual.fallen.dead_wood(pick(plant.internodes, slice(own)), keys))
+    return plant

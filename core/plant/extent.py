@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.compiled import helper, kernel
 from ..geometry.vectors import Vector, distance, dot, frame_at, placed, put_vector, unturned, vector_at
-from .columns import Internodes, Placements
+from .columns import ROOT, Internodes, Placements
 from .graph import Plant
 
 BREAST_HEIGHT = 1.3
@@ -95,7 +95,8 @@ def _search(
         if stack[depth, 5] <= best + _SLACK:
             continue
         for row in range(rows[node], rows[node + 1]):
-            best = max(best, _score(internodes, row, direction, level, across))
+            if internodes.kind[row] != ROOT:
+                best = max(best, _score(internodes, row, direction, level, across))
         steps += rows[node + 1] - rows[node] + places[node + 1] - places[node]
         first = depth
         for row in range(places[node], places[node + 1]):
@@ -115,7 +116,7 @@ def _search(
 
 
 class Extent:
-    """Answers questions about the reach of one plant's axes. A plant with no internodes gives zeros."""
+    """Answers questions about the reach of one plant's axes, roots aside. A plant with no internodes gives zeros."""
 
     def __init__(self, plant: Plant, most_steps: int = _MOST_STEPS) -> None:
         self._most_steps = most_steps

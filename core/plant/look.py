@@ -9,21 +9,22 @@ MOST_CYCLES = 10_000
 
 
 class Pattern(NamedTuple):
-    """Marks to a metre round the wood and along it, the width of a crack as a share of one, and its depth in metres."""
+    """In metres: the length of a tile of bark along the wood, and the depth of its relief on a thick trunk."""
 
-    around: float
-    along: float
-    crack: float
+    tile_length: float
     depth: float
 
 
 PATTERNS = {
-    "furrowed": Pattern(24.0, 2.6, 0.32, 0.025),
-    "plated": Pattern(13.0, 4.5, 0.14, 0.012),
-    "banded": Pattern(6.0, 26.0, 0.0, 0.003),
-    "smooth": Pattern(7.0, 9.0, 0.0, 0.002),
-    "ringed": Pattern(1.2, 11.0, 0.16, 0.012),
+    "furrowed": Pattern(1.0, 0.026),
+    "plated": Pattern(1.0, 0.018),
+    "banded": Pattern(0.5, 0.006),
+    "smooth": Pattern(1.0, 0.003),
+    "ringed": Pattern(1.0, 0.012),
 }
+
+WORN_LEAF = "#6b5226"
+"""The colour of the spots and edges that a leaf gets with wear."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Leaf(Table):
     spring_colour: Colour = setting("#7c9636", "Colour of young leaves")
     autumn_colour: Colour = setting("#b98a28", "Colour of most leaves in autumn")
     second_autumn_colour: Colour = setting("#8f5220", "Colour toward which they vary in autumn", label="Second Autumn")
+    underside: float = setting(0.2, "How much paler the underside is", 0, 1)
+    wear: float = setting(0.0, "Brown spots and edges on single leaves", 0, 1)
 
 
 @dataclass(frozen=True)
@@ -136,6 +139,19 @@ class Bark(Table):
     flare: float = setting(0.0, "Extra width at the foot of the trunk, as a share; drawn, not measured", 0, 3)
     grain: float = setting(1.0, "Relative size of the markings", 0.05, 20)
     stub_width: float = setting(0.2, "Width of the stub of a shed branch as a share of its length", 0.01, 2)
+    dead_colour: Colour = setting("#8d887e", "Colour of dead wood")
+    root_colour: Colour = setting("#665a4a", "Colour of roots")
+    moss: float = setting(0.0, "Moss, which likes the foot, the north side and the tops of limbs", 0, 1)
+    moss_colour: Colour = setting("#45502a", "Colour of the moss")
+    lichen: float = setting(0.0, "Lichen, which likes the south side and the higher wood", 0, 1)
+    lichen_colour: Colour = setting("#9fa894", "Colour of the lichen")
+    fluting: float = setting(0.0, "Depth of the flutes along thick wood, as a share of its radius", 0, 0.4)
+    twist: float = setting(0.0, "How fast those flutes wind round the wood", -180, 180, "degrees per m")
+    burls: float = setting(0.0, "Burls on each metre of thick wood", 0, 10)
+    hollows: float = setting(0.0, "How readily thick, old wood rots into hollows", 0, 1)
+    detail: int = setting(
+        0, "Fineness of thick wood: 1 shows knots, burls and forks, and from 3 the furrows are in the mesh", 0, 4
+    )
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from .graph import Plant, flat_plant
 from .shapes import Paint, one_shape
 from .sums import occurrences
 from .topology import nearest_below
+from .wood_kinds import without_roots
 
 
 def substructure(plant: Plant, physiological_age: int, chronological_age: int) -> Plant:
@@ -154,7 +155,7 @@ def part_of(plant: Plant, part: str) -> Plant:
         return with_organs(plant, np.zeros(len(plant.organs.kind), np.bool_))
     if part == "leaves" or (part == "crown" and has_leaves(plant)):
         return without_wood(with_organs(plant, plant.organs.kind == LEAF))
-    if part == "crown" and (flat := expand(plant)).internodes.order.any():
+    if part == "crown" and (flat := expand(without_roots(plant))).internodes.order.any():
         return with_wood(flat, flat.internodes.order > 0)
     return plant
 

@@ -57,12 +57,20 @@ def _own_fields(kind: type[Source]) -> list[str]:
 
 @dataclass(frozen=True, kw_only=True)
 class Grown(Source):
-    """From a species, which is kept as the text of its file, and in an `environment` if it had one."""
+    """From a species, which is kept as the text of its file, and in an `environment` if it had one.
+
+    What its request left as it was is None. `ground` has the heights around its foot that its roots follow.
+    """
 
     species: str
     engine: str = "substructure"
     substructure: str = ""
     environment: Mapping[str, Any] | None = None
+    spacing: float | None = None
+    site_index: float | None = None
+    open_side: str | None = None
+    roots: str | None = None
+    ground: list[Any] | None = None
 
     key = "species"
 

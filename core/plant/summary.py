@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from .columns import FLOWER, FRUIT, LEAF, ROOT, Internodes
+from .columns import DEAD, FLOWER, FRUIT, LEAF, ROOT, Internodes
 from .extent import Extent
 from .graph import Plant
 from .sums import occurrences
@@ -27,6 +27,10 @@ class Summary:
     wood_volume_m3 : float
     leaf_area_m2 : float
         Of one side.
+    dead_wood_volume_m3 : float
+        The part of the wood that is dead.
+    root_volume_m3 : float
+        That of the roots that the plant has, which no other figure counts.
 
     Examples
     --------
@@ -43,6 +47,8 @@ class Summary:
     dbh_m: float
     wood_volume_m3: float
     leaf_area_m2: float
+    dead_wood_volume_m3: float = 0.0
+    root_volume_m3: float = 0.0
 
 
 def volumes_of(wood: Internodes) -> Array:
@@ -70,7 +76,8 @@ def summarize(plant: Plant) -> Summary:
     True
     """
     copies = occurrences(plant)
-    of_internodes = np.repeat(copies, np.diff(plant.internode_offsets)) * (plant.internodes.kind != ROOT)
+    of_wood, kind = np.repeat(copies, np.diff(plant.internode_offsets)), plant.internodes.kind
+    of_internodes, volumes = of_wood * (kind != ROOT), of_wood * volumes_of(plant.internodes)
     of_organs = np.repeat(copies, np.diff(plant.organ_offsets))
     of_leaves = of_organs * (plant.organs.kind == LEAF)
     extent = Extent(plant)
@@ -82,6 +89,8 @@ def summarize(plant: Plant) -> Summary:
         substructures=plant.size,
         height_m=extent.height(),
         dbh_m=extent.diameter_at_breast_height(),
-        wood_volume_m3=float((of_internodes * volumes_of(plant.internodes)).sum()),
+        wood_volume_m3=float((volumes * (kind != ROOT)).sum()),
         leaf_area_m2=float((of_leaves * plant.organs.area).sum()),
+        dead_wood_volume_m3=float(volumes[kind == DEAD].sum()),
+        root_volume_m3=float(volumes[kind == ROOT].sum()),
     )

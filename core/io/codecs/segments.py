@@ -16,6 +16,7 @@ from ...geometry.far_origin import local_zero
 from ...plant.columns import DEAD, LIVING, ROOT, Internodes
 from ...plant.expansion import expand
 from ...plant.graph import Plant, flat_plant
+from ...plant.wood_kinds import painted_by_kind
 from .cylinder_models import is_simple_forest, simple_forest_table, tree_qsm_table
 
 COLUMNS = ("id", "parent", "x0", "y0", "z0", "x1", "y1", "z1", "r0", "r1", "order")
@@ -159,4 +160,6 @@ def _plant_of(table: NumberTable) -> Plant:
         for name in SURVEY
         if set(SURVEY) <= set(columns)
     }
-    return dataclasses.replace(plant, name=table.path.stem, origin=tuple(origin.tolist()), survey=survey)
+    return painted_by_kind(
+        dataclasses.replace(plant, name=table.path.stem, origin=tuple(origin.tolist()), survey=survey)
+    )

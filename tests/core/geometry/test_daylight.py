@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from phytomer.core.geometry.bvh import bvh_of
+from phytomer.core.geometry.daylight import light_at
 from phytomer.core.geometry.triangles import solid
-from phytomer.core.physiology.environment import Conditions
-from phytomer.core.physiology.light import light_at, sky_of
+from phytomer.core.physiology.environment import Conditions, sky_of
 
 NOTHING = bvh_of(np.zeros((0, 3, 3)))
 WEST_WALL = bvh_of(solid("box") * (1, 1e4, 1e4) - (0.6, 0, 0))

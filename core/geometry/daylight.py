@@ -12,20 +12,14 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.compiled import helper, integer, kernel
 from ..base.threads import in_parallel
-from ..geometry.bvh import BVH
-from ..geometry.ray_casting import is_shaded
-from ..geometry.sky import Sky, banded_sky
-from ..geometry.vectors import vector_at
-from .environment import Conditions
+from .bvh import BVH
+from .ray_casting import is_shaded
+from .sky import Sky
+from .vectors import vector_at
 
 MOST_CELLS = 2_000_000
 
 _FEWEST_SHARED = 500  # cells or points, each of which is lit from every direction
-
-
-def sky_of(conditions: Conditions) -> Sky:
-    """The sky and the sun of a site."""
-    return banded_sky(conditions.sun_share, conditions.sun_azimuth, conditions.sun_elevation)
 
 
 @helper

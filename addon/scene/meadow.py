@@ -1,0 +1,70 @@
+"""The ground of a picture: short grass that reaches to a hazy horizon."""
+
+import bpy
+import numpy as np
+
+from ...core.base.arrays import Array, arange
+from ...core.geometry.polygons import polygons
+from ...core.mesh.buffers import from_polygons
+from .drafts import Draft
+from .meshes import fill_surface
+from .nodes import nodes_of
+from .shader_parts import finish, noise
+
+HORIZON = (0.78, 0.86, 0.88, 1)
+
+_REACH = 300  # sizes of the plants
+_TUFTS, _BLADES = 7000, 7
+_TALLEST, _TALLEST_SHARE = 0.13, 0.006  # metres, and of the plants' size
+
+
+def _material(size: float, draft: Draft) -> bpy.types.Material:
+    material = draft.add(bpy.data.materials.new("Ground"))
+    nodes = nodes_of(material)
+    place = nodes.add("ShaderNodeNewGeometry").outputs["Position"]
+    patches, tufts = noise(nodes, place, 5 / size, 4), noise(nodes, place, 110 / size, 3)
+    colour = nodes.mix(
+        nodes.ramp(nodes.math("ADD", patches, tufts), 0.8, 1.25), (0.07, 0.095, 0.03, 1), (0.15, 0.145, 0.06, 1)
+    )
+    grass = nodes.add(
+        "ShaderNodeBsdfDiffuse", {"Color": nodes.mix(1.0, colour, nodes.ramp(tufts, 0.3, 0.7, 0.7, 1.15), "MULTIPLY")}
+    )
+    far = nodes.math("DIVIDE", nodes.add("ShaderNodeCameraData").outputs["View Distance"], -45 * size)
+    haze = nodes.math("SUBTRACT", 1, nodes.math("EXPONENT", far))
+    haze = nodes.math("MULTIPLY", haze, nodes.add("ShaderNodeLightPath").outputs["Is Camera Ray"])
+    finish(
+        nodes, nodes.add("ShaderNodeMixShader", {0: haze, 1: grass, 2: nodes.add("ShaderNodeEmission", {0: HORIZON})})
+    )
+    material.cycles.emission_sampling = "NONE"
+    return material
+
+
+def _blades(foot: Array, height: float) -> Array:
+    """Triangles, in tufts that thin out with the distance from a foot."""
+    random = np.random.default_rng(0)
+    tufts = np.repeat(
+        height * random.normal(0, 9, (_TUFTS, 2)) * random.uniform(0.8, 1.8, (_TUFTS, 1)), _BLADES, axis=0
+    )
+    tall = height * np.repeat(random.uniform(0.3, 1, _TUFTS) ** 2, _BLADES) * random.uniform(0.6, 1.4, len(tufts))
+    lean, turn = random.normal(0, 0.45, tufts.shape), random.uniform(0, np.pi, len(tufts))
+    base, across = tufts + 0.4 * height * lean, 0.03 * height * np.column_stack([np.cos(turn), np.sin(turn)])
+    corners = np.zeros((len(tufts), 3, 3))
+    corners[..., :2], corners[:, 2, 2] = (
+        np.stack([base - across, base + across, base + lean * tall[:, None]], axis=1),
+        tall,
+    )
+    return np.asarray(corners.reshape(-1, 3) + foot)
+
+
+def add_meadow(scene: bpy.types.Scene, points: Array, level: float, draft: Draft, has_blades: bool = False) -> None:
+    """Level ground that reaches far around some points. Blades of grass stand around the origin."""
+    size = max(float(np.linalg.norm(np.ptp(points, axis=0))), 1e-6)
+    middle, mesh = np.append(points[:, :2].mean(axis=0), level), draft.add(bpy.data.meshes.new("Ground"))
+    corners = middle + _REACH * size * np.array(
+        [(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, -1, 0), (1, 1, 0), (-1, 1, 0)]
+    )
+    if has_blades:
+        corners = np.vstack([corners, _blades(np.array([0, 0, level]), min(_TALLEST, _TALLEST_SHARE * size))])
+    surface = from_polygons(polygons(corners, arange(len(corners)).reshape(-1, 3)), 0)
+    fill_surface(mesh, surface, [_material(size, draft)])
+    scene.collection.objects.link(draft.add(bpy.data.objects.new("Ground", mesh)))

@@ -1,0 +1,142 @@
+"""Each pattern of bark as a tile that repeats, and how tiles are laid on wood.
+
+One tile serves Blender's material, the relief of a fine mesh and the textures of an export. A whole number of tiles
+goes round the wood, so there is no seam. Where the girth changes, as over the flare, the number changes along a ragged
+line and the marks keep their size. They grow only slowly with the girth, as those of real bark do.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..base.arrays import Array, smooth_step
+from ..base.noise import tiled_cells, tiled_noise
+from ..plant.look import PATTERNS, Bark
+
+TILE_WIDTH = 0.5
+"""Metres round the wood, at a `grain` of 1."""
+
+PIXELS = 512
+HEIGHT, TONE, MARK = range(3)
+"""The channels of a tile, each from 0 to 1. Tone is half the brightness, and mark the share of `mark_colour`."""
+
+FULL_RADIUS = 0.28
+"""Metres of radius from which bark has its whole depth."""
+
+GROWTH = 0.8  # the power of the girth with which the number of tiles rises
+CHANGE = 0.86  # the fraction of that number at which the next one begins to show
+WOBBLE = ((0.22, 2, 3.1), (0.16, -3, 7.3))  # waves in that number: their size, per turn, and per metre
+SHIFT = (0.37, 0.61)  # of a tile, for each number
+LENGTHENING = (0.3, 0.17)  # a tile's relative length, and what each number adds to it
+
+_Layers = tuple[Array, Array, Array]
+
+
+def _terraced(value: Array, steps: int) -> Array:
+    """With steep risers, as where layers of cork have flaked."""
+    level = np.floor(value * steps)
+    return np.asarray((level + smooth_step(value * steps - level, 0.55, 1.0)) / steps)
+
+
+def _furrowed(x: Array, y: Array) -> _Layers:
+    """Ridges that part and meet, broken across into blocks."""
+    sway, ragged, fine = (tiled_noise(x.shape, *each) for each in ((5, 7, 1, 3), (45, 45, 2), (150, 60, 3)))
+    x = x + 0.012 * sway + 0.0035 * ragged
+    walls, ridge = tiled_cells(x, y, 11, 3, 4)
+    splits, _ = tiled_cells(x + 0.3, y + 0.02 * sway, 21, 7, 5)
+    cracks, block = tiled_cells(x, y + 0.004 * ragged, 7, 22, 6)
+    crest = smooth_step(walls, -0.03, 0.17 + 0.03 * sway)
+    broken = 0.33 * (1 - smooth_step(splits, 0.0, 0.13)) + 0.22 * (1 - smooth_step(cracks, 0.0, 0.07 + 0.03 * ragged))
+    height = crest * (0.72 + 0.14 * ridge + 0.14 * block - broken) + 0.035 * ragged
+    height = 0.55 * height + 0.45 * _terraced(height, 7) + 0.018 * fine
+    tone = 0.41 + 0.11 * block + 0.035 * fine + 0.02 * ragged + 0.1 * height
+    return height, tone, 1 - smooth_step(height, 0.0, 0.62)
+
+
+def _plated(x: Array, y: Array) -> _Layers:
+    """Flat plates between deep cracks, each of thin flakes."""
+    sway, ragged, fine = (tiled_noise(x.shape, *each) for each in ((6, 12, 1, 3), (35, 55, 2), (130, 200, 3)))
+    x, y = x + 0.012 * sway + 0.005 * ragged, y + 0.005 * np.roll(ragged, 99, 0)
+    walls, plate = tiled_cells(x, y, 7, 5, 4)
+    edges, flake = tiled_cells(x, y, 15, 22, 5)
+    top = smooth_step(walls, -0.01, 0.11 + 0.025 * sway)
+    height = _terraced(top * (0.6 + 0.17 * plate + 0.2 * flake + 0.035 * ragged), 9) + 0.012 * fine
+    height -= 0.1 * (1 - smooth_step(edges, 0.0, 0.07))
+    tone = 0.36 + 0.2 * flake + 0.07 * plate + 0.025 * fine + 0.07 * (height * 9 % 1 - 0.5)
+    return height, tone, 1 - smooth_step(height, 0.05, 0.62)
+
+
+def _banded(x: Array, y: Array) -> _Layers:
+    """Pale, papery bands with dashes across them, and some dark, rough patches."""
+    bands, dashes, patches, fine = (
+        tiled_noise(x.shape, *each) for each in ((2, 22, 1), (14, 130, 2, 1.5), (4, 7, 3, 25), (90, 160, 4))
+    )
+    lenticels, rough = (
+        smooth_step(dashes + 0.2 * bands, 1.5, 2.2),
+        smooth_step(patches + 0.35 * dashes + 0.25 * bands, 1.5, 1.8),
+    )
+    height = 0.5 + 0.05 * _terraced(bands, 1) + 0.16 * lenticels + rough * (0.1 + 0.16 * fine)
+    return (
+        height,
+        0.47 + 0.03 * bands + 0.02 * patches + fine * (0.01 + 0.12 * rough),
+        np.maximum(0.75 * lenticels, rough),
+    )
+
+
+def _smooth(x: Array, _y: Array) -> _Layers:
+    """Mottled, with faint wrinkles across it and streaks where the rain runs."""
+    mottle, wrinkles, streaks, fine = (
+        tiled_noise(x.shape, *each) for each in ((7, 14, 1, 30), (9, 110, 2, 3), (16, 2, 3), (170, 260, 4))
+    )
+    height = 0.5 + 0.07 * wrinkles + 0.05 * mottle + 0.045 * fine
+    tone = 0.48 + 0.045 * smooth_step(mottle, 0.7, 0.9) + 0.03 * fine + 0.016 * wrinkles
+    return height, tone, 0.8 * smooth_step(0.6 * streaks - 0.7 * mottle, -0.6, 2.0)
+
+
+def _ringed(x: Array, y: Array) -> _Layers:
+    """The scars of fallen fronds, with fine splits between them."""
+    sway, splits, fine = (tiled_noise(x.shape, *each) for each in ((1.5, 7, 1, 4), (70, 14, 2), (150, 200, 3)))
+    ring = (11 * y + 0.13 * sway) % 1
+    height = smooth_step(ring, 0.0, 0.18) * (1 - smooth_step(ring, 0.9, 1.0)) * (0.55 + 0.3 * ring)
+    height += 0.02 * fine - 0.25 * smooth_step(splits, 0.9, 1.8)
+    return height, 0.47 + 0.03 * fine + 0.03 * splits, 1 - smooth_step(height, 0.0, 0.7)
+
+
+_PAINTERS: dict[str, Callable[[Array, Array], _Layers]] = {
+    "furrowed": _furrowed,
+    "plated": _plated,
+    "banded": _banded,
+    "smooth": _smooth,
+    "ringed": _ringed,
+}
+
+
+@functools.lru_cache(maxsize=8)
+def bark_tile(pattern: str, rows: int = PIXELS, columns: int = PIXELS) -> Array:
+    """Its rows run up the wood."""
+    y, x = np.meshgrid(*(np.linspace(0, 1, count, False, dtype=np.float32) for count in (rows, columns)), indexing="ij")
+    return np.asarray(np.clip(np.dstack(_PAINTERS[pattern](x, y)), 0, 1), np.float32)
+
+
+def _sampled(height: Array, u: Array, v: Array) -> Array:
+    return np.asarray(height[(v % 1 * PIXELS).astype(np.int64) % PIXELS, (u % 1 * PIXELS).astype(np.int64) % PIXELS])
+
+
+def relief_at(bark: Bark, uv: Array, radius: Array) -> Array:
+    """Metres by which the bark stands out of its mean level, at some UVs on wood of some radii."""
+    pattern, height = PATTERNS[bark.pattern], bark_tile(bark.pattern)[..., HEIGHT]
+    turn, along = uv[:, 0] / radius, uv[:, 1] / bark.grain
+    wobble = sum(size * np.sin(per_turn * turn + per_metre * along) for size, per_turn, per_metre in WOBBLE)
+    count = np.maximum((math.tau * radius / (TILE_WIDTH * bark.grain)) ** GROWTH + wobble + 0.5, 1)
+    first, second = (
+        _sampled(
+            height,
+            tiles * (turn / math.tau + SHIFT[0]),
+            along / (pattern.tile_length * (LENGTHENING[0] + LENGTHENING[1] * tiles)) + SHIFT[1] * tiles,
+        )
+        for tiles in (np.floor(count), np.floor(count) + 1)
+    )
+    level = first + (second - first) * smooth_step(count % 1, CHANGE, 1.0) - height.mean()
+    return np.asarray(level * pattern.depth * bark.grain * np.minimum(1, radius / FULL_RADIUS))
