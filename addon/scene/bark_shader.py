@@ -50,7 +50,7 @@ def _tiled(nodes: Nodes, radius: Any, grain: Any, pattern: str, draft: Draft) ->
 def _overgrown(nodes: Nodes, colour: Any, place: Any, patches: Any, height: Any, maturity: Any) -> Any:
     """With lichen on the ridges, most where the sun dries them, and moss where it is damp."""
     normal = nodes.add("ShaderNodeNewGeometry").outputs["Normal"]
-    level, specks = nodes.add("ShaderNodeSeparateXYZ", {0: place}).outputs[2], noise(nodes, place, 16.0, 3)
+    level, specks = nodes.add("ShaderNodeSeparateXYZ", {0: place}).outputs[2], noise(nodes, place, 21.0, 4)
     dry = nodes.math(
         "ADD", nodes.vector("DOT_PRODUCT", normal, (0, -0.035, 0.02)), nodes.ramp(level, 0.0, 2.5, -0.07, 0.0)
     )
@@ -63,7 +63,7 @@ def _overgrown(nodes: Nodes, colour: Any, place: Any, patches: Any, height: Any,
     damp = nodes.math("MULTIPLY_ADD", specks, 0.6, nodes.math("ADD", damp, patches))
     shade = nodes.ramp(nodes.math("MULTIPLY_ADD", height, 0.3, specks), 0.3, 1.0, 0.5, 1.25)
     for name, liking, gain, low, high, most in (
-        ("lichen", dry, 0.22, 0.56, 0.61, 0.8),
+        ("lichen", dry, 0.22, 0.55, 0.63, 0.75),
         ("moss", damp, 0.5, 1.22, 1.4, 1.0),
     ):
         amount = value_control(nodes, name)

@@ -22,12 +22,12 @@ def _material(size: float, draft: Draft) -> bpy.types.Material:
     material = draft.add(bpy.data.materials.new("Ground"))
     nodes = nodes_of(material)
     place = nodes.add("ShaderNodeNewGeometry").outputs["Position"]
-    patches, tufts = noise(nodes, place, 5 / size, 4), noise(nodes, place, 110 / size, 3)
+    patches, tufts = noise(nodes, place, 5 / size, 4), noise(nodes, place, 170 / size, 5)
     colour = nodes.mix(
         nodes.ramp(nodes.math("ADD", patches, tufts), 0.8, 1.25), (0.07, 0.095, 0.03, 1), (0.15, 0.145, 0.06, 1)
     )
     grass = nodes.add(
-        "ShaderNodeBsdfDiffuse", {"Color": nodes.mix(1.0, colour, nodes.ramp(tufts, 0.3, 0.7, 0.7, 1.15), "MULTIPLY")}
+        "ShaderNodeBsdfDiffuse", {"Color": nodes.mix(1.0, colour, nodes.ramp(tufts, 0.3, 0.7, 0.8, 1.1), "MULTIPLY")}
     )
     far = nodes.math("DIVIDE", nodes.add("ShaderNodeCameraData").outputs["View Distance"], -45 * size)
     haze = nodes.math("SUBTRACT", 1, nodes.math("EXPONENT", far))

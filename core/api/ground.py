@@ -56,7 +56,8 @@ def on_terrain(plant: Plant, terrain: str | os.PathLike[str], at: ArrayLike = ()
     if len(place) != 2 or not np.isfinite(place).all() or not land.has(*place[:, None])[0]:
         (x0, y0, _), (x1, y1, _) = land.box
         raise PhytomerError(
-            f"'at' must be an x and a y on the terrain, from {x0:.10g}, {y0:.10g} to {x1:.10g}, {y1:.10g}, not {brief(at)}"
+            f"'at' must be an x and a y on the terrain, from {x0:.10g}, {y0:.10g} to {x1:.10g}, {y1:.10g}, "
+            f"not {brief(at)}"
         )
     if not (plant.internodes.kind == ROOT).any():
         warnings.warn(

@@ -78,7 +78,9 @@ def idle_in(kind: type[Table], table: Any, species: Any) -> Reasons:
     if kind is Metamers:
         return _when(not table.bears, "without 'bears'", "branching", "delay", "first_age", "last_age")
     if kind is Vigour:
-        direct_only = _when(species.sizes != "direct", "where 'sizes' is source-sink", "pipe", "taper", "ring")
+        direct_only = _when(
+            species.sizes != "direct", "where 'sizes' is source-sink", "pipe", "taper", "ring", "pipe_ageing"
+        )
         return direct_only | _when(not table.half_age, "without a 'half_age'", "floor")
     if kind is Leaf:
         seasonal = _when(

@@ -123,7 +123,9 @@ def _direct(species: Species, program: Program, history: History, cohort: Array,
     leaf_length = full_leaf_lengths(program)
     leaf_area = leaf_of(species.leaf).area * leaf_length**2
     foliage = Foliage((leaf_area * axes["pipe_share"])[:, :, None].copy(), working_cycles(species, history.age))
-    rates = cycles if income is None else _working_shares(history, foliage, income)
+    rates: Array = program.vigour**species.vigour.pipe_ageing
+    if income is not None:
+        rates = rates ** (1 - income.share) * _working_shares(history, foliage, income)
     piped = species.vigour.pipe * history.carry(foliage, rates) ** (2 / species.vigour.taper)
     rings = _rings(program, cohort, cycles * species.vigour.ring, piped) * SQUARE_CENTIMETRE
     radius = np.sqrt((axes["radius"] ** 2 * cycles).take(cohort) + rings / np.pi)

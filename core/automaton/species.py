@@ -226,6 +226,7 @@ class Vigour(Table):
     pipe: float = setting(0.3, "Wood that a square metre of leaves adds below it in a cycle", 0, 1000, "cm²")
     taper: float = setting(2.0, "Power of the radius that adds up at a fork; above 2, thin wood is stouter", 1.5, 4)
     ring: float = setting(0.01, "Wood that every internode adds to its section in a cycle", 0, 1000, "cm²")
+    pipe_ageing: float = setting(0.0, "How far the wood that leaves add follows the vigour of the plant", 0, 3)
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ class Pace:
     """The length of a tree's shoots as a share of their own, set so that its top follows some heights."""
 
     def __init__(self, heights: Array, usual: float) -> None:
-        self._heights, self._usual, self.value = heights, usual, usual
+        self._heights, self.usual, self.value = heights, usual, usual
         self._top = self._rise = 0.0
 
     def follow(self, top: float, cycle: int, cycles: int, share: float) -> float:
@@ -46,5 +46,5 @@ class Pace:
         self._rise += (rise - self._rise) * (cycles / _LOOKING_AHEAD if self._rise else 1)
         if self._rise:
             needed = np.clip((self._heights[cycle + _LOOKING_AHEAD] - top) / (_LOOKING_AHEAD * self._rise), *_PACES)
-            self.value = float(self._usual + share * (needed - self._usual))
+            self.value = float(self.usual + share * (needed - self.usual))
         return self.value

@@ -230,7 +230,8 @@ class Individual:
         )
         shares = np.repeat(self.program.axes["ring_share"], allocation.length.shape[1]).take(counts.cohort)
         above = subtree_sums(body, area, self.pieces)[0]
-        working = (1 - self.eaten) * self.competition.working_share(float(above[:1].sum()))
+        working = (1 - self.eaten) * self.program.vigour[self.cycle] ** self.seedling.species.vigour.pipe_ageing
+        working *= self.competition.working_share(working * float(above[:1].sum()))
         allocation.build_rings(body, counts.copies, shares, above * working)
         mass = (body.pith + body.rings) * biomass.wood_density + area * biomass.leaf_mass
         mass += counts.fruits * allocation.fruit_masses().take(counts.cohort)

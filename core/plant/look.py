@@ -144,7 +144,7 @@ class Bark(Table):
     moss: float = setting(0.0, "Moss, which likes the foot, the north side and the tops of limbs", 0, 1)
     moss_colour: Colour = setting("#45502a", "Colour of the moss")
     lichen: float = setting(0.0, "Lichen, which likes the south side and the higher wood", 0, 1)
-    lichen_colour: Colour = setting("#9fa894", "Colour of the lichen")
+    lichen_colour: Colour = setting("#8b937f", "Colour of the lichen")
     fluting: float = setting(0.0, "Depth of the flutes along thick wood, as a share of its radius", 0, 0.4)
     twist: float = setting(0.0, "How fast those flutes wind round the wood", -180, 180, "degrees per m")
     burls: float = setting(0.0, "Burls on each metre of thick wood", 0, 10)

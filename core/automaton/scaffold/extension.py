@@ -112,9 +112,11 @@ def _sort_buds(program: Program, scaffold: Scaffold, node: int, end: int, ease: 
 
 
 @helper
-def _grow(program: Program, scaffold: Scaffold, lengths: Array, node: int, cycle: int, pace: float) -> bool:
+def _grow(
+    program: Program, scaffold: Scaffold, lengths: Array, node: int, cycle: int, paces: tuple[float, float]
+) -> bool:
     """Let an apex live through a cycle. Returns whether it goes on."""
-    apex, tip, counts = scaffold.axes[node], scaffold.tips[node], scaffold.counts
+    apex, tip, counts, (pace, usual) = scaffold.axes[node], scaffold.tips[node], scaffold.counts, paces
     age, own_cycle, first = apex.physiological_age, cycle - tip.youth, counts[METAMERS]
     if uniform(derive(apex.key, OWNED + cycle), DIEBACK) < _DYING_BACK * (own_cycle / program.habit[0].dieback - 1):
         return False
@@ -131,6 +133,9 @@ def _grow(program: Program, scaffold: Scaffold, lengths: Array, node: int, cycle
         counts[BUDS],
     )
     if made > first:
+        # A canopy holds back only what would rise out of it.
+        rise = scaffold.frame[tip.metamer, 2, 2] if tip.metamer >= 0 else 1.0
+        pace = max(pace, usual + (pace - usual) * max(0.0, rise) ** 2)
         row, rejuvenation = (
             _open_unit(scaffold, node, cycle, first, made),
             lengths[age, own_cycle] / lengths[age, cycle],
@@ -144,8 +149,10 @@ def _grow(program: Program, scaffold: Scaffold, lengths: Array, node: int, cycle
 
 
 @kernel
-def extend(program: Program, scaffold: Scaffold, lengths: Array, first: int, last: int, pace: float) -> bool:
-    """Grow through some cycles, with internodes `pace` times their `lengths`. Returns whether there was room."""
+def extend(
+    program: Program, scaffold: Scaffold, lengths: Array, first: int, last: int, paces: tuple[float, float]
+) -> bool:
+    """Grow through some cycles, at the present and the usual pace. Returns whether there was room."""
     counts = scaffold.counts
     for cycle in range(first, last + 1):
         turn = kept = 0
@@ -157,7 +164,7 @@ def extend(program: Program, scaffold: Scaffold, lengths: Array, first: int, las
             if max(counts[METAMERS] + axis.most_metamers, counts[BUDS] + axis.most_buds + 1) >= len(scaffold.buds):
                 return False
             is_alive = apex.until >= cycle and (below < 0 or scaffold.units[scaffold.unit[below]].until >= cycle)
-            if is_alive and (apex.start > cycle or _grow(program, scaffold, lengths, node, cycle, pace)):
+            if is_alive and (apex.start > cycle or _grow(program, scaffold, lengths, node, cycle, paces)):
                 scaffold.waiting[kept] = node
                 kept += 1
         counts[WAITING] = kept

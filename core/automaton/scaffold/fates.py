@@ -30,13 +30,30 @@ def is_browsed(habit: Habit, heights: Array) -> Array:
 
 
 @kernel
-def take_light(program: Program, scaffold: Scaffold, lit: Array, light: Array, rounding: float, crown: Vector) -> None:
+def take_light(program: Program, scaffold: Scaffold, lit: Array, light: Array, crown: Vector) -> None:
     """Give some units their share of daylight, the way from which it comes, and their stretch in a crown."""
     turning = program.response[0].phototropism
     for at in range(len(lit)):
         own = scaffold.units[lit[at]]
-        own.light, own.stretch = light[at, 0], rounded(rounding, crown, vector_at(scaffold.end, integer(own.last)))
+        own.light, own.stretch = (
+            light[at, 0],
+            rounded(program.habit[0].rounding, crown, vector_at(scaffold.end, integer(own.last))),
+        )
         put_vector(scaffold.pull, lit[at], (turning * light[at, 1], turning * light[at, 2], 0.0))
+
+
+@helper
+def _favour_leader(program: Program, scaffold: Scaffold) -> None:
+    """The highest tip of the youngest physiological age is fed by the whole tree, so shade does not stop it."""
+    best, lowest, highest = integer(NONE), integer(len(program.axes)), 0.0
+    for row in scaffold.living[: scaffold.counts[LIVING]]:
+        own = scaffold.units[row]
+        age, height = integer(scaffold.metamers[own.last].physiological_age), scaffold.end[own.last, 2]
+        if own.is_tip and (age < lowest or (age == lowest and height > highest)):
+            best, lowest, highest = integer(row), age, height
+    if best != NONE:
+        own, response = scaffold.units[best], program.response[0]
+        own.light, own.surplus = max(own.light, response.light_need, response.starving_light), 1e-3
 
 
 @helper
@@ -112,6 +129,7 @@ def _break_limb(program: Program, scaffold: Scaffold, row: int, storm: Key, cycl
 def meet_fates(program: Program, scaffold: Scaffold, cycle: int, cycles: int, mature: int) -> bool:
     """Those of the last few `cycles`, for a species of a `mature` age. Returns whether there was room."""
     habit, youngest = program.habit[0], integer(YOUNGEST_SPROUT * mature)
+    _favour_leader(program, scaffold)
     _starve(program, scaffold, cycle, cycles)
     for past in range(cycles):
         storm = derive(derive(scaffold.axes[0].key, STORM), cycle - past)

@@ -67,7 +67,7 @@ def _lived(species: Species, program: Program, neighbours: Neighbours, scaffold:
     for first in range(1, age + 1, _CYCLES_BETWEEN_LIGHTS):
         scaffold = with_room(scaffold, MOST_ROWS)
         cycle = min(first + _CYCLES_BETWEEN_LIGHTS - 1, age)
-        if not extend(program, scaffold, lengths, first, cycle, neighbours.pace.value):
+        if not extend(program, scaffold, lengths, first, cycle, (neighbours.pace.value, neighbours.pace.usual)):
             return None
         most = scaffold.counts[LIVING]
         lit, points, area = np.empty(most, np.int64), np.empty((most, 3)), np.empty(most)
@@ -75,9 +75,7 @@ def _lived(species: Species, program: Program, neighbours: Neighbours, scaffold:
             continue
         light, top = _light(species, points[:count], area[:count], cycle), float(points[:count, 2].max())
         neighbours.shade(points[:count], light, cycle)
-        take_light(
-            program, scaffold, lit[:count], light, species.habit.rounding, crown_of(points[:count], area[:count])
-        )
+        take_light(program, scaffold, lit[:count], light, crown_of(points[:count], area[:count]))
         keep_apart(scaffold, species.habit, top, neighbours.most_room(cycle))
         if not meet_fates(program, scaffold, cycle, _CYCLES_BETWEEN_LIGHTS, species.age):
             return None
@@ -126,7 +124,7 @@ def _as_limbs(program: Program, scaffold: Scaffold, age: int) -> Limbs:
         until[until == last] = age
         if last < age - _CYCLES_BETWEEN_LIGHTS:
             warnings.warn(
-                f"its last shoot died in cycle {last}, so only bare wood is left", PhytomerWarning, stacklevel=2
+                f"the plant's last shoot died in cycle {last}, so only bare wood is left", PhytomerWarning, stacklevel=2
             )
     _split_axes(scaffold, until, piece)
     rows, sizes = np.argsort(piece, kind="stable"), np.bincount(piece)

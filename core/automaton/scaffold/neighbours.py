@@ -11,20 +11,23 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...geometry.sky import toward
-from ..program import Program
+from ..program import NEVER, Program
 from ..request import SIDES, Request
 from ..sizes import Income
 from ..species import Species
 from ..stand_height import Pace, closure_of, height_curve, working_area
 
 _PLANTED = 1.0  # metres between seedlings, unless the stand is still closer than that
-_LIT_DEPTH = 1.25  # spacings below the top at which the light has fallen to 1/e
-_CROWNS_MEET, _CROWNS_END = 0.45, 0.75  # spacings from the stem
+_LIT_DEPTH = 1.5  # spacings below the top at which the light has fallen to 1/e
+_CROWNS_MEET, _CROWNS_END = 0.5, 0.8  # spacings from the stem
 _EDGE_LEAK = 0.12  # of the daylight, which reaches the closed side of a tree at the edge
 _ROOM = 0.12  # spacings
-_STRAIGHTER = {"wander": 0.65, "crookedness": 0.5, "relay_angle": 0.5, "inclination": 1.0, "forking": 0.6}
+_STRAIGHTER = {"wander": 0.65, "crookedness": 0.5, "relay_angle": 0.5, "inclination": 1.0, "forking": 0.25}
 """What a closed stand takes from these keys of a stem."""
 _UPRIGHT = 0.5  # per metre, which it adds to a stem's tropism
+_DOMINANCE = 0.55  # of what a stem lacks
+_MORE_BUDS = 0.7  # on unique axes, whose shoots are drawn out
+_LONGER_TRUNK = 1.3  # the share of growth units that a trunk gains before it forks
 _SHELTER = 0.85
 
 
@@ -53,10 +56,15 @@ class Neighbours:
         for key, loss in _STRAIGHTER.items():
             axes[key][stems] *= 1 - loss * closure
         axes["tropism"][stems] += _UPRIGHT * closure
-        axes["dominance"][stems] += (1 - axes["dominance"][stems]) * closure
-        for key in ("lean", "storms", "deflection"):
+        axes["dominance"][stems] += (1 - axes["dominance"][stems]) * _DOMINANCE * closure
+        for key in ("lean", "storms", "deflection", "rounding"):
             habit[key] *= 1 - _SHELTER * closure
-        return program._replace(axes=axes, habit=habit)
+        runs = program.runs.copy()
+        if len(stems) > 1 and (runs["last_unit"][: axes["end_run"][0]] == NEVER).all():
+            axes["units"][0] *= 1 + _LONGER_TRUNK * closure
+        of_unique = np.repeat(axes["samples"] == 0, axes["end_run"] - axes["first_run"])
+        runs["branching"] = np.minimum(1, runs["branching"] * (1 + _MORE_BUDS * closure * of_unique))
+        return program._replace(axes=axes, runs=runs, habit=habit)
 
     def keep_up(self, top: float, cycle: int, cycles: int) -> None:
         """Set the pace of a tree that has this `top` after some more `cycles`."""
