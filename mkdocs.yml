@@ -27,6 +27,7 @@ nav:
       - command-line.md
       - python.md
       - species.md
+      - trees.md
       - environments.md
       - lsystems.md
       - lsystem-languages.md

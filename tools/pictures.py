@@ -34,10 +34,11 @@ SAMPLES = 10
 Sheet = list[list[Array]]
 
 
-def _render(draft: Draft, points: Array, plant: phytomer.Plant, size: int) -> Array:
-    """Rows of pixels, from the bottom up."""
+def _render(draft: Draft, points: Array, plant: phytomer.Plant, size: int, close: Array | None = None) -> Array:
+    """Rows of pixels, from the bottom up. The view is of all the points, or of some `close` ones."""
     scene, pixels = bpy.context.scene, np.empty((size, size, 4), np.float32)
-    studio.set_up(scene, points, Picture(size, SAMPLES), draft)
+    studio.set_up(scene, points if close is None else close, Picture(size, SAMPLES), draft)
+    studio.speed_up(scene)
     studio.add_ground(scene, plant, points, draft)
     with tempfile.TemporaryDirectory() as folder:
         scene.render.filepath = str(Path(folder, "plant.png"))
@@ -47,7 +48,7 @@ def _render(draft: Draft, points: Array, plant: phytomer.Plant, size: int) -> Ar
     return pixels
 
 
-def portrait(plant: phytomer.Plant, size: int, frame: Array | None = None) -> Array:
+def portrait(plant: phytomer.Plant, size: int, frame: Array | None = None, close: Array | None = None) -> Array:
     """A plant as `-o x.png` shows it, or with a `frame` of points in view."""
     draft, prepared = Draft(), finish(preparing(plant))
     new_plants(prepared, bpy.context.scene.collection, (0, 0, 0), draft)
@@ -56,7 +57,7 @@ def portrait(plant: phytomer.Plant, size: int, frame: Array | None = None) -> Ar
         if frame is None
         else frame
     )
-    return _render(draft, points, plant, size)
+    return _render(draft, points, plant, size, close)
 
 
 def write_sheet(path: Path, rows: Sequence[Sequence[Array]]) -> None:
@@ -122,6 +123,25 @@ def _winter() -> Sheet:
 
 def _ages() -> Sheet:
     return [[portrait(phytomer.grow("oak", age), 400) for age in (10, 30, 60, 180)]]
+
+
+def _past() -> Sheet:
+    oak = phytomer.load_species("oak")
+    fine = phytomer.grow(dataclasses.replace(oak, bark=dataclasses.replace(oak.bark, detail=3)), 70, season="bare")
+    foot, stem = np.array([(-1.3, -1, -0.35), (1.3, 0, 1.6)]), np.array([(-0.7, -0.4, 0.5), (0.7, 0, 2.1)])
+    return [
+        [
+            portrait(phytomer.grow(oak, 300, season="bare"), 400),
+            portrait(phytomer.grow("beech", season="bare"), 400, close=foot),
+            portrait(fine, 400, close=stem),
+            portrait(phytomer.grow(oak, 45, season="bare", roots="whole"), 400),
+        ]
+    ]
+
+
+def _spacing() -> Sheet:
+    frame, stands = np.array([(-13.0, 0, 0), (13, 0, 28)]), ((0, "none"), (6, "east"), (10, "none"), (6, "none"))
+    return [[portrait(phytomer.grow("oak", 80, spacing=each, open_side=side), 400, frame) for each, side in stands]]
 
 
 def _organs() -> Sheet:
@@ -234,6 +254,8 @@ PICTURES: dict[str, Callable[[], Sheet]] = {
     "species": _species,
     "winter": _winter,
     "ages": _ages,
+    "past": _past,
+    "spacing": _spacing,
     "architectures": lambda: _in_rows(_presets("architectures", 240), 6),
     "lsystems": lambda: _in_rows(
         [*_presets("lsystems", 360), portrait(phytomer.lsystem("topiary", constants={"SHAPE": 2}), 360)], 4

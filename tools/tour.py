@@ -30,6 +30,7 @@ COMMANDS = {
         "compile growth",
         "count oak",
         "grow oak --age 30 -o oak.blend",
+        "grow beech --age 40 --spacing 6 --roots whole -o forest.blend",
         "grow birch --age 12 -o birch.npz -o birch.csv",
         "grow apple --age 7 --season spring -o spring.blend",
         "grow spruce --age 8 -o spruce.blend",

@@ -11,7 +11,7 @@ from ...core.base.colours import SHADES, channels, linear, shaded
 from ...core.base.errors import PhytomerWarning
 from ...core.plant.look import Look
 from ...core.plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS
-from ...core.plant.shapes import Paint
+from ...core.plant.shapes import PAINT_NAMES, Paint
 from .bark_shader import bark_shader
 from .drafts import Draft
 from .nodes import nodes_of
@@ -26,6 +26,7 @@ _CONTROLS = {
 }
 _LATER_CONTROLS = {"bark": ("moss", "moss_colour", "lichen", "lichen_colour"), "leaf": ("underside", "wear")}
 """Those that the materials of the first release lack."""
+_OF_WOOD = tuple(f" {name}" for name in PAINT_NAMES.values())
 _SHADERS = {"leaf": leaf_shader, "fruit": fruit_shader, "flower": flower_shader, "petal": petal_shader}
 
 
@@ -60,7 +61,7 @@ def _apply(material: bpy.types.Material, wanted: dict[str, Any], applied: dict[s
 
 
 def _new(name: str, wanted: dict[str, Any], draft: Draft) -> bpy.types.Material:
-    material = draft.add(bpy.data.materials.new(f"{name} {wanted['kind']}"))
+    material = draft.add(bpy.data.materials.new(name if name.endswith(_OF_WOOD) else f"{name} {wanted['kind']}"))
     material.roughness = 0.8
     if wanted["kind"] == "bark":
         bark_shader(nodes_of(material), wanted["pattern"], draft)

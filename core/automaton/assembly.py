@@ -50,7 +50,8 @@ def _place(axis: Record, bud: Record, pose: Frame, end: Vector, height: float, v
     borne = variant_for(variants, axis, bud.axis, pose[2][2], height, out.next[_VARIANT])
     row, placements = out.next[_PLACEMENT], out.placements
     placements.substructure[row], placements.internode[row] = borne, out.next[_INTERNODE]
-    placements.succeeds[row], placements.order[row] = bud.kind == TERMINAL, raises_order(bud)
+    placements.succeeds[row] = bud.kind == TERMINAL
+    placements.order[row] = out.internodes.order[out.next[_INTERNODE]] + raises_order(bud)
     put_vector(placements.position, row, end)
     put_frame(placements.rotation, row, composed(pose, inverted(inclined(variants.inclination[borne]))))
     out.next[_VARIANT] += borne == out.next[_VARIANT]

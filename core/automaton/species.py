@@ -10,6 +10,9 @@ from .life import MOST_AXES, DeadWood, Forest, Habit, Roots
 MOST_NODE_CYCLES = 1000
 MOST_CYCLES_OF_BIOMASS = 500
 
+_FELT = ("shading", "room", "rounding", "browse_line", "lean", "sag", "deflection", "storms", "sprouting", "dieback")
+"""The keys of a habit that act by themselves."""
+
 BRANCHING, FATE, SIZE, SHAPE, SINKS, AUTOMATON = "Branching", "Fate", "Size", "Shape", "Sinks", "Automaton"
 
 
@@ -346,7 +349,7 @@ class Species(Table):
         if 0 < self.inclination_step < 1:
             raise SettingError(f"'inclination_step' must be 0 or at least 1 degree, not {self.inclination_step}")
         check_row("initial", self.initial, len(self.axis), "axis", may_end=False)
-        self._check_age("sprouts_as", self.habit.sprouts_as, 1, "habit")
+        self._check_age("sprouts_as", self.habit.sprouts_as if self.habit.sprouting else None, 1, "habit")
         for own, axis in enumerate(self.axis, 1):
             check_row("transitions", axis.transitions, len(self.axis), "axis", f"axis {own}")
             self._check_age("becomes", axis.becomes, own + 1, f"axis {own}")
@@ -366,7 +369,7 @@ class Species(Table):
     @property
     def unreached(self) -> str:
         """A message that names a physiological age that no plant can have, if there is one."""
-        sprouts = {self.habit.sprouts_as - 1} if self.habit.sprouts_as else set()
+        sprouts = {self.habit.sprouts_as - 1} if self.habit.sprouts_as and self.habit.sprouting else set()
         reached = reachable(self.first_ages | sprouts, [axis.borne for axis in self.axis])
         lost = [age + 1 for age in range(len(self.axis)) if age not in reached]
         return f"axis {lost[0]} cannot be reached; have another axis bear or become it, or remove it" if lost else ""
@@ -382,7 +385,8 @@ class Species(Table):
     @property
     def has_scaffold(self) -> bool:
         """Whether its unique limbs are grown first, in place, even when it stands alone."""
-        return self.sizes == "direct" and (self.habit != Habit() or self.dead_wood != DeadWood())
+        is_felt = any(getattr(self.habit, key) for key in _FELT)
+        return self.sizes == "direct" and (is_felt or self.dead_wood != DeadWood())
 
     @property
     def look(self) -> Look:

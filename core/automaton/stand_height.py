@@ -8,7 +8,7 @@ from ..base.arrays import Array, arange
 from .life import Forest
 
 _INDEX_AGE = 50
-_CLOSED, _OPEN = 0.3, 1.0  # spacing over height
+_CLOSED, _OPEN = 0.3, 0.75  # spacing over height
 _LOWEST = 0.1  # of the site index
 _PACES = (0.3, 8.0)
 _LOOKING_AHEAD = 8  # cycles, in which a tree means to make up what it lacks

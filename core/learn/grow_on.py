@@ -1,6 +1,7 @@
 """A measured tree at another age: grown on from buds on its own skeleton, or cut back to its older wood."""
 
 import dataclasses
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..automaton.sizes import Sizes, size_organs
 from ..automaton.species import Species
 from ..automaton.stock import Stock, plain_stock
 from ..base.arrays import Array, arange, offsets_of
-from ..base.errors import PhytomerError, TooBigError
+from ..base.errors import PhytomerError, PhytomerWarning, TooBigError
 from ..base.progress import Work, finish
 from ..plant.columns import Internodes, pick
 from ..plant.extent import Extent
@@ -214,6 +215,9 @@ def _at_age(skeleton: _Skeleton, species: Species, age: int, seed: int) -> Plant
 
 def _one(plant: Plant, species: Species, asked: Onward) -> Work[Plant]:
     yield "Dating the skeleton"
+    if plant.internodes.kind.any():
+        message = f"{plant.name}: only living wood is grown on, so its roots and dead wood are left out"
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
     skeleton, foot = _skeleton(measured_part(plant), species)
     if (age := (now := skeleton.labelled.age) + asked.years) < 1:
         raise PhytomerError(f"{plant.name} is taken to be {now} years old; 'years' must be at least {1 - now}")

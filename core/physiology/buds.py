@@ -48,6 +48,7 @@ MOST_SPROUTING = 3
 
 _NONE = -1
 _LIMB_RADIUS = 0.02
+_HELD_BACK = 0.15  # of its length, which a shoot keeps in a neighbour's crown
 _NODES_SEARCHED = 40  # below a cut, for dormant buds
 
 
@@ -56,7 +57,8 @@ class CycleConditions(NamedTuple):
 
     `breaking`, `pace` and `stretch` are what is left of the chance that a bud breaks, of the chance that a node cycle
     makes a metamer, and of an internode's length. `frost` is the chance that a bud is killed, and `drawing` how much
-    neighbours lengthen unique axes. `crown` is as `crown_of` gives it. `lengths` are those
+    neighbours lengthen unique axes. Past `reach` from the stem, they meet those neighbours.
+    `crown` is as `crown_of` gives it. `lengths` are those
     that an internode of each physiological age is expected to reach.
     """
 
@@ -66,6 +68,7 @@ class CycleConditions(NamedTuple):
     stretch: float
     frost: float
     drawing: float
+    reach: float
     crown: Vector
     lengths: Array
 
@@ -208,11 +211,12 @@ def _lay_unit(
     is_free = body.piece[row] > 0 or is_rooting(season.cycle, integer(body.order[row]))
     is_astray = not is_free and is_outside(barriers, start)
     pull = toward_shape(barriers, start) if is_astray else (float(body.light[row, 1]), float(body.light[row, 2]), 0.0)
-    own = (
-        season.drawing * rounded(program.habit[0].rounding, season.crown, start)
-        if axis.samples == 0 and body.piece[row] == 0
-        else 1.0
-    )
+    own = 1.0
+    if axis.samples == 0 and body.piece[row] == 0:
+        # Neighbours draw a shoot out only as far as it rises, and hold it back where it meets them.
+        drawn = 1 + (season.drawing - 1) * max(0.0, frame[2][2]) ** 4
+        drawn *= min(1.0, max(_HELD_BACK, 1.6 - math.hypot(start[0], start[1]) / season.reach))
+        own = drawn * rounded(program.habit[0].rounding, season.crown, start)
     for number in range(made):
         metamer = workspace.metamers[number]
         metamer.stretch *= season.stretch * stretch_at(ease) * own

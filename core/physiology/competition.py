@@ -11,7 +11,7 @@ from ..automaton.stand_height import Pace, closure_of, height_curve, working_are
 from ..base.arrays import Array, arange
 
 _WAYS = np.exp(2j * np.pi * (arange(16) + 0.5) / 16)
-_FURTHEST = 0.6  # of its height, to which a plant with no neighbour has the ground
+_FURTHEST = 0.5  # of its height, to which a plant with no neighbour has the ground
 
 
 def spacings_of(feet: Array, heights: Array) -> Array:
@@ -29,15 +29,21 @@ class Competition:
     """What neighbours do to one plant: the `pace` of its unique shoots, and the leaf area that can make wood."""
 
     def __init__(self, forest: Forest, age: int) -> None:
-        self._forest, self._closure, self._most_area = forest, 0.0, np.inf
+        self._forest, self._closure, self._most_area, self._spacing = forest, 0.0, np.inf, np.inf
         self._curve = height_curve(forest, age)
         self.pace = Pace(forest.site_index * self._curve, 1.0)
 
     def feel(self, spacing: float, height: float, cycle: int, site: float) -> None:
         """Take the spacing that the plant has at the end of a cycle. `site` is what the weather leaves of a shoot."""
-        self._closure = closure_of(spacing, height)
+        self._spacing, self._closure = spacing, closure_of(spacing, height)
         self._most_area = float(working_area(self._forest, spacing, self._curve[cycle])) or np.inf
         self.pace.follow(height / site, cycle, 1, self._closure * bool(self._forest.site_index))
+
+    @property
+    def reach(self) -> float:
+        """The distance from its stem at which its crown meets those of its neighbours."""
+        is_felt = self._closure and self._forest.site_index
+        return self._spacing / (2 * self._closure) if is_felt else np.inf
 
     def working_share(self, leaf_area: float) -> float:
         """That of the plant's leaves."""

@@ -1,5 +1,7 @@
 """The unique branches that a plant of a site has lost, as far as they will still show when it is grown."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..automaton.dead_wood import dead_wood_of, has_held, healed_share
@@ -12,7 +14,15 @@ from ..plant.topology import least_below, summed_from_root
 from .body import INTERNODE, Body
 
 _ROW = np.dtype(
-    [("key", "u8"), ("parent", "u8"), ("span", "3f8"), ("radius", "f8"), ("is_held", "?"), ("succeeds", "?")]
+    [
+        ("key", "u8"),
+        ("parent", "u8"),
+        ("span", "3f8"),
+        ("end", "3f8"),
+        ("radius", "f8"),
+        ("is_held", "?"),
+        ("succeeds", "?"),
+    ]
     + [(name, "i4") for name in ("dead_for", "order", "physiological_age", "birth_cycle")]
 )
 """Rows of a body move, so an internode knows its parent by its key."""
@@ -42,6 +52,7 @@ class Fallen:
         length, parent = body.length[rows], body.parent[rows]
         own["key"], own["parent"] = body.metamers["key"][rows], body.metamers["key"][parent]
         own["span"], own["dead_for"] = body.end[rows] - body.end[parent], self._age + 1 - cycle
+        own["end"] = body.end[rows]
         own["radius"] = np.sqrt((body.pith[rows] + body.rings[rows]) / (np.pi * length))
         own["succeeds"], own["order"] = body.joint[rows] == WITHIN, body.order[rows]
         own["physiological_age"], own["birth_cycle"] = (
@@ -53,6 +64,11 @@ class Fallen:
             own["is_held"] = own["is_held"] * (summed_from_root(body.parent, body.length * is_lost)[rows] < _SNAG)
         is_knot = ~is_lost[parent] & (healed_share(self._settings, own["radius"], own["dead_for"]) < 1)
         self._batches.append(own[own["is_held"] | is_knot])
+
+    def trim(self, is_inside: Callable[[Array], Array]) -> None:
+        """Take away what is not inside a shape."""
+        for own in filter(len, self._batches):
+            own["is_held"] &= is_inside(own["end"])
 
     def dead_wood(self, living: Internodes, keys: Array) -> Internodes:
         """On some living wood, whose rows have these keys. Its parents count the living first."""

@@ -17,6 +17,7 @@ from ..base.arrays import Array, arange
 from ..base.compiled import integer, kernel
 from ..base.errors import TooBigError
 from ..geometry.bvh import BVH, EMPTY
+from ..geometry.ray_casting import enclosed
 from ..geometry.vectors import put_frame, put_vector
 from .allocation import allocation_of
 from .body import (
@@ -204,6 +205,7 @@ class Individual:
             stress.stretch,
             stress.frost,
             self.competition.pace.value,
+            self.competition.reach,
             self._crown,
             self.allocation.expected_lengths(self.cycle),
         )
@@ -313,6 +315,8 @@ class Individual:
         marks = outside_of(body, shape, self._in_site(body.end), self.pieces)
         if marks is not None:
             self._prune(marks)
+            if self.fallen:
+                self.fallen.trim(lambda points: enclosed(shape, self._in_site(points)))
         return marks is not None
 
     def _prune(self, marks: Array) -> None:

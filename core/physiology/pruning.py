@@ -30,5 +30,6 @@ def outside_of(body: Body, shape: BVH, points: Array, pieces: int) -> Array | No
     is_inside = enclosed(shape, points) & (body.piece == 0)
     if not is_inside.any():
         return None
-    is_leaving = ~is_inside & is_inside[body.parent] & (body.order > 0)
+    comes_back = subtree_sums(body, is_inside & (body.order == 0), pieces)[0] > 0
+    is_leaving = ~is_inside & is_inside[body.parent] & (body.parent >= 0) & ~comes_back
     return with_descendants(body, (is_leaving | (subtree_sums(body, is_inside, pieces)[0] == 0)) & (body.piece == 0))

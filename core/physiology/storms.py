@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..automaton.rules import STORM
-from ..automaton.scaffold.fates import BREAKABLE, YOUNGEST_SPROUT
+from ..automaton.scaffold.fates import BREAKABLE, SAPLING
 from ..automaton.species import Species
 from ..base.arrays import Array, cumsum
 from .body import INTERNODE, Body, subtree_sums
@@ -11,7 +11,7 @@ from .body import INTERNODE, Body, subtree_sums
 
 def storm_break(species: Species, seed: int, cycle: int, body: Body, leaf_area: Array, pieces: int) -> int | None:
     """The row at which a limb breaks in a cycle, if one does. Longer and more heavily laden wood is more likely to."""
-    if not species.habit.storms or cycle <= YOUNGEST_SPROUT * species.age:
+    if not species.habit.storms or cycle <= SAPLING:
         return None
     strikes, where = np.random.default_rng([seed, cycle, -STORM]).random(2)
     if strikes >= species.habit.storms or not len(leaf_area):

@@ -139,7 +139,7 @@ def expand(plant: Plant, limit: int = MOST_EXPANDED) -> Plant:
 
     Examples
     --------
-    >>> wood = phytomer.expand(phytomer.grow("oak", 8)).internodes
+    >>> wood = phytomer.expand(phytomer.grow("oak", 8, roots="none")).internodes
     >>> len(wood.parent) == phytomer.count("oak", 8).internodes
     True
     """

@@ -8,7 +8,11 @@ import numpy as np
 from ..base.arrays import Array, offsets_of, owners_of, rows_of
 from ..base.settings import Colour, Table, setting
 from ..geometry.polygons import Polygons
+from .columns import DEAD, ROOT
 from .organ_kinds import MATERIAL_KINDS
+
+PAINT_NAMES = {DEAD: "dead wood", ROOT: "roots"}
+"""Those of the paints that these kinds of internode have."""
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,7 @@ import numpy as np
 from ..base.arrays import Array, offsets_of
 from .columns import DEAD, LIVING, ROOT, Internodes, pick
 from .graph import Plant
-from .shapes import Paint
-
-PAINT_NAMES = {DEAD: "dead wood", ROOT: "roots"}
+from .shapes import PAINT_NAMES, Paint
 
 
 def _renumbered(plant: Plant, wood: Internodes, new_row: Array, ends: Array) -> Plant:
@@ -66,3 +64,12 @@ def painted_by_kind(plant: Plant, always: tuple[int, ...] = ()) -> Plant:
     return (
         plant if len(paints) == len(plant.paints) else dataclasses.replace(plant, internodes=wood, paints=tuple(paints))
     )
+
+
+def kinds_by_paint(plant: Plant) -> Plant:
+    """The reverse, for a source that has only colours."""
+    kinds = {name: kind for kind, name in PAINT_NAMES.items()}
+    of_paints = np.array([LIVING, *(kinds.get(paint.name, LIVING) for paint in plant.paints), LIVING])
+    if not of_paints.any():
+        return plant
+    return dataclasses.replace(plant, internodes=plant.internodes._replace(kind=of_paints[plant.internodes.paint]))

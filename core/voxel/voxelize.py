@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from ..base.arrays import Array, arange
 from ..base.errors import PhytomerError, PhytomerWarning
 from ..base.progress import Work
 from ..geometry.terrain import Terrain
-from ..plant.columns import FLOWER
+from ..plant.columns import FLOWER, ROOT
 from ..plant.extent import Extent
 from ..plant.graph import Plant
+from ..plant.summary import summarize
 from .brick_table import DIAMETER, LEAF_AREA, WOOD_VOLUME
 from .budget import Budget
 from .discretisation import Grid, discretise
@@ -95,6 +96,16 @@ def _figures(grid: Grid, voxel: float, budget: Budget) -> dict[str, Any]:
     }
 
 
+def _root_volume(scene: Scene) -> float:
+    """Roots are drawn as wood, but are no part of its volume."""
+    has_roots = (isinstance(each, Plant) and (each.internodes.kind == ROOT).any() for each in scene.models)
+    own = [
+        summarize(cast(Plant, each)).root_volume_m3 if has else 0.0
+        for each, has in zip(scene.models, has_roots, strict=True)
+    ]
+    return float((np.array(own)[scene.sites.model] * scene.sites.scale**3).sum())
+
+
 def voxelizing(scene: Scene, asked: GridOptions) -> Work[Voxels]:
     """`voxelize`, stage by stage, for any scene."""
     voxel, terrain = asked.voxel or longest_side(scene) / asked.resolution, scene.terrain
@@ -105,6 +116,8 @@ def voxelizing(scene: Scene, asked: GridOptions) -> Work[Voxels]:
     if not len(grid.plant) and terrain is None:
         raise PhytomerError(f"{scene.name} has no wood or leaves to draw")
     figures = _figures(grid, voxel, budget)
+    if roots := _root_volume(scene):
+        figures |= {"wood_volume_m3": figures["wood_volume_m3"] - roots, "root_volume_m3": roots}
     if points := figures["zero_length_segments"]:
         warnings.warn(
             f"{scene.name}: {points:,} segments have no length, and are left out", PhytomerWarning, stacklevel=2

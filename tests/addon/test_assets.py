@@ -1,4 +1,5 @@
 import importlib
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -120,7 +121,8 @@ def test_levels_take_the_wind_of_their_plant():
 
 
 def test_growth_is_smooth_ends_at_the_plant_and_needs_no_add_on(tmp_path):
-    box = _box(points(grow(age=12)))
+    # Wood that is shed stays as lines of no width, so this is an oak that has shed none.
+    box = _box(points(grow(species=str(Path(__file__).parents[1] / "data/release-1/species/oak.toml"), age=12)))
     bpy.ops.phytomer.animate_growth(animate=97)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     phytomer.unregister()

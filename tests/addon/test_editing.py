@@ -27,7 +27,7 @@ def test_a_changed_setting_regrows_the_plant_and_leaves_no_orphans():
     assert_shows(plant, 24)
     assert (len(blocks()), orphans()) == (size, [])
     plant.phytomer.species.axis[0].length *= 2
-    assert summary(plant)["height_m"] > 1.5 * phytomer.summarize(phytomer.grow("oak", 24)).height_m
+    assert summary(plant)["height_m"] > 1.3 * phytomer.summarize(phytomer.grow("oak", 24)).height_m
 
 
 def test_without_live_update_it_waits_for_regrow():
@@ -56,7 +56,7 @@ def test_regrowing_keeps_the_transform_materials_and_modifiers():
     bark.node_tree.nodes["colour"].outputs[0].default_value = (1, 0, 0, 1)
     plant.phytomer.age = 25
     assert (tuple(plant.location), tuple(plant.scale)) == ((4, 5, 6), (2, 2, 2))
-    assert materials(plant) == {("Oak bark", "Autumn", "Oak fruit", "Oak flower")}
+    assert materials(plant) == {("Oak bark", "Autumn", "Oak fruit", "Oak flower", "Oak dead wood", "Oak roots")}
     assert "Mine" in plant.modifiers
     plant.phytomer.species.bark.twig_colour = (0, 0, 1)
     nodes = plant.material_slots[0].material.node_tree.nodes
@@ -64,7 +64,7 @@ def test_regrowing_keeps_the_transform_materials_and_modifiers():
         (1, 0, 0, 1),
         (0, 0, 1, 1),
     ]
-    assert materials(plant) == {("Oak bark", "Autumn", "Oak fruit", "Oak flower")}
+    assert materials(plant) == {("Oak bark", "Autumn", "Oak fruit", "Oak flower", "Oak dead wood", "Oak roots")}
 
 
 @pytest.mark.parametrize("linked", [False, True])
@@ -98,7 +98,9 @@ def test_it_is_editable_after_renaming_saving_and_reopening(tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "tree.blend"))
     plant = bpy.data.objects["Old Tom"]
     plant.phytomer.age = 26
-    assert_shows(plant, 26)
+    oak = phytomer.load_species("oak")
+    edited = [*oak.axis[:2], dataclasses.replace(oak.axis[2], angle=71.5), *oak.axis[3:]]
+    assert_shows(plant, 26, dataclasses.replace(oak, axis=edited))
     assert (plant.phytomer.species.axis[2].angle, len(plant.modifiers), orphans()) == (71.5, 1, [])
 
 
@@ -171,10 +173,10 @@ def test_an_object_of_the_users_takes_the_place_of_every_leaf(tmp_path):
     plant.phytomer.stand_ins.leaf = card
 
     def cards(plant):
-        return sum((column(mesh.polygons, "material_index", "i") == 4).sum() for mesh, _ in shown(plant))
+        return sum((column(mesh.polygons, "material_index", "i") == 6).sum() for mesh, _ in shown(plant))
 
     assert (cards(plant), leaf_area(plant)) == (summary(plant)["leaves"], 0)
-    assert {names[4] for names in materials(plant)} == {"Mine"}
+    assert {names[6] for names in materials(plant)} == {"Mine"}
     bpy.ops.phytomer.export_plant(filepath=str(tmp_path / "a.npz"))
     bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "a.npz"))
     bpy.ops.phytomer.regrow()

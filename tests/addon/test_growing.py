@@ -52,7 +52,14 @@ def test_make_real_gives_one_mesh_of_the_same_plant():
     assert [modifier.name for modifier in plant.modifiers] == ["Mine"]
     assert len(plant.data.vertices) == summary(plant)["real_vertices"]
     assert plant.data.uv_layers.active.name == "UVMap"
-    assert [material.name for material in plant.data.materials] == ["Oak bark", "Oak leaf", "Oak fruit", "Oak flower"]
+    assert [material.name for material in plant.data.materials] == [
+        "Oak bark",
+        "Oak leaf",
+        "Oak fruit",
+        "Oak flower",
+        "Oak dead wood",
+        "Oak roots",
+    ]
     assert leaf_area(plant) == pytest.approx(summary(plant)["leaf_area_m2"], rel=1e-3)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scenes import blocks, column, grow, leaf_area, materials, shown
 
-STOCK = ("Oak bark", "Oak leaf", "Oak fruit", "Oak flower")
+STOCK = ("Oak bark", "Oak leaf", "Oak fruit", "Oak flower", "Oak dead wood", "Oak roots")
 
 
 def said(capfd):

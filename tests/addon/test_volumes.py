@@ -84,9 +84,10 @@ def test_selected_plants_become_a_volume_that_follows_the_blend_file(tmp_path):
     assert volume.filepath.startswith("//")
     assert volume.grids.load()
     grid = _grids(bpy.path.abspath(volume.filepath))["wood_volume"]
-    own = phytomer.summarize(phytomer.grow("oak", 10)).wood_volume_m3
+    summary = phytomer.summarize(phytomer.grow("oak", 10))
+    own = summary.wood_volume_m3 + summary.root_volume_m3
     assert sum(each.value for each in grid.citerOnValues()) == pytest.approx(8 * own, rel=1e-4)
-    assert grid.transform.indexToWorld(grid.evalActiveVoxelBoundingBox()[0])[2] == pytest.approx(2.05)
+    assert grid.transform.indexToWorld(grid.evalActiveVoxelBoundingBox()[0])[2] == pytest.approx(1.95)
 
 
 def test_a_surface_and_a_picture_need_no_file():

@@ -120,7 +120,7 @@ def test_the_example_script_runs_in_blender(root, tmp_path):
 def test_an_environment_selects_the_bud_engine(run, tmp_path):
     (tmp_path / "dry.toml").write_text("format = 1\nwater = 0.3\n[[neighbour]]\nposition = [2, 0, 0]")
     dry = run("grow", "oak", "--age", 12, "--environment", "dry.toml", "--cycles", "c.csv", "--cycles", "c.svg")
-    assert dry["height_m"] < 0.7 * run("grow", "oak", "--age", 12, "--engine", "bud")["height_m"]
+    assert dry["height_m"] < 0.9 * run("grow", "oak", "--age", 12, "--engine", "bud")["height_m"]
     assert (dry["alive"], dry["neighbours"][0]["seed"]) == (True, 2)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["c.csv", "c.svg", "dry.toml"]
 

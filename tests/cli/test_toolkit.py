@@ -27,7 +27,7 @@ def _rows(path):
 
 
 def test_an_mtg_is_measured_listed_and_converted_at_a_scale(run):
-    grown = run("grow birch --age 6 -o a.mtg --dialect julia")
+    grown = run("grow birch --age 6 --roots none -o a.mtg --dialect julia")
     result = run("measure a.mtg --beams 16 -o a.html --table axes.csv --light light.csv --light lit.ply")
     assert {"crown_volume_m3", "box_dimension", "star", "height_m", "by_order"} <= set(result)
     assert (result["wood_volume_m3"], result["leaves"]) == pytest.approx(

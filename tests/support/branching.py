@@ -42,3 +42,23 @@ def branching_of_simpleforest(path):
     parent = table["parentID"].astype(int)
     succeeds = (parent >= 0) & (table["branchOrder"] == table["branchOrder"][parent])
     return branching_of(parent, succeeds, start, end, table["radius"])
+
+
+def forks_and_bends(wood):
+    """For wood over 1 cm in radius, the medians of a side branch's radius over that of the axis that goes on, and of
+    how much longer half a metre of the thickest way is than its chord, in percent."""
+    radius, length = wood.start_radius, np.linalg.norm(wood.end - wood.start, axis=1)
+    rows = np.flatnonzero(wood.parent >= 0)
+    rows = rows[np.argsort(radius[rows], kind="stable")]
+    following = np.full(len(radius), -1)
+    following[wood.parent[rows]] = rows
+    sides = rows[(following[wood.parent[rows]] != rows) & (radius[rows] > 0.01)]
+    bends = []
+    for first in np.flatnonzero(radius > 0.01)[::3]:
+        row, path = first, length[first]
+        while following[row] >= 0 and path < 0.5:
+            row = following[row]
+            path += length[row]
+        if path >= 0.5:
+            bends.append(100 * (path / np.linalg.norm(wood.end[row] - wood.start[first]) - 1))
+    return float(np.median(radius[sides] / radius[following[wood.parent[sides]]])), float(np.median(bends))

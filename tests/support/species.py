@@ -1,6 +1,7 @@
 """Species for tests: short ways to write one, and strategies that draw small ones."""
 
 import dataclasses
+from pathlib import Path
 
 from hypothesis import assume
 from hypothesis import strategies as st
@@ -20,6 +21,12 @@ def species(*axes, **settings):
 def rauh(orders, buds=2, **settings):
     """Each axis bears a whorl of the next physiological age in every cycle."""
     return species(*(axis({"bears": own + 2, "buds": buds}) for own in range(orders)), axis(), **settings)
+
+
+def stored(name):
+    """A preset as it was released, with no scaffold, dead wood or roots."""
+    data = Path(__file__).parents[1] / "data"
+    return phytomer.load_species(next(data.glob(f"**/species/{name}.toml")))
 
 
 def with_axes(kind, **settings):

@@ -19,7 +19,9 @@ BREAKABLE = (0.015, 0.16)
 
 _BROWSED_SHARE = 0.22  # of its height, which is the most that browsing takes from a young tree
 _OLD_WOOD = 10  # cycles
-YOUNGEST_SPROUT = 0.3  # of the species' mature age; no sprout is younger, and a younger tree bends in a storm
+SAPLING = 18
+"""Cycles. No sprout grows like a younger plant, and a younger plant bends in a storm."""
+
 _SPROUT_LIGHT = 0.8  # of its need, until a sprout is first lit
 
 
@@ -62,7 +64,9 @@ def _starve(program: Program, scaffold: Scaffold, cycle: int, cycles: int) -> No
     response, units = program.response[0], scaffold.units
     for row in scaffold.living[: scaffold.counts[LIVING]][::-1]:
         own = units[row]
-        own.surplus += own.foliage * (own.light - response.starving_light)
+        # Its own shoots in the shade do not starve what is lit beyond them.
+        gain = own.foliage * (own.light - response.starving_light)
+        own.surplus += max(gain, 0.0) if own.surplus > 0 else gain
         own.hunger = own.hunger + cycles if own.surplus < 0 else 0
         if own.parent >= 0:
             # What starves is shed, and does not drag down the limb that bears it.
@@ -78,7 +82,7 @@ def _starve(program: Program, scaffold: Scaffold, cycle: int, cycles: int) -> No
 
 
 @helper
-def _sprout(program: Program, scaffold: Scaffold, row: int, key: Key, cycle: int, age: int, youngest: int) -> bool:
+def _sprout(program: Program, scaffold: Scaffold, row: int, key: Key, cycle: int, age: int) -> bool:
     """Wake a dormant bud of a unit. It is as young as its wood was when that grew. Returns whether there was room."""
     own, number = scaffold.units[row], scaffold.counts[BUDS]
     if number + 2 >= len(scaffold.buds):
@@ -88,7 +92,7 @@ def _sprout(program: Program, scaffold: Scaffold, row: int, key: Key, cycle: int
     put_bud(bud, key, integer(own.first), integer(LATERAL), age, integer(0), cycle + 1, until)
     bud.axis, scaffold.counts[BUDS] = NONE, number + 1
     if axis.samples == 0:
-        youth = max(0, cycle - max(youngest, own.birth - scaffold.tips[own.axis].youth))
+        youth = max(0, cycle - max(SAPLING, own.birth - scaffold.tips[own.axis].youth))
         follow_bud(program, scaffold, number, youth, program.habit[0].sprout_vigour)
     if own.foliage == 0 and not own.is_tip:
         own.light = _SPROUT_LIGHT * program.response[0].light_need
@@ -111,7 +115,7 @@ def _victim(scaffold: Scaffold, storm: Key) -> int:
 
 
 @helper
-def _break_limb(program: Program, scaffold: Scaffold, row: int, storm: Key, cycle: int, youngest: int) -> bool:
+def _break_limb(program: Program, scaffold: Scaffold, row: int, storm: Key, cycle: int) -> bool:
     """The unit stays as a snag, all beyond it falls, and buds wake below it. Returns whether there was room."""
     units, below = scaffold.units, integer(scaffold.units[row].parent)
     units[row].until = cycle
@@ -119,22 +123,22 @@ def _break_limb(program: Program, scaffold: Scaffold, row: int, storm: Key, cycl
         units[other].is_broken |= units[other].parent == row
     for number in range(program.response[0].sprouts):
         age = integer(scaffold.metamers[units[below].first].physiological_age)
-        if not _sprout(program, scaffold, below, derive(storm, OWNED + number), cycle, age, youngest):
+        if not _sprout(program, scaffold, below, derive(storm, OWNED + number), cycle, age):
             return False
         below = max(integer(units[below].parent), integer(0))
     return True
 
 
 @kernel
-def meet_fates(program: Program, scaffold: Scaffold, cycle: int, cycles: int, mature: int) -> bool:
-    """Those of the last few `cycles`, for a species of a `mature` age. Returns whether there was room."""
-    habit, youngest = program.habit[0], integer(YOUNGEST_SPROUT * mature)
+def meet_fates(program: Program, scaffold: Scaffold, cycle: int, cycles: int) -> bool:
+    """Those of the last few `cycles`. Returns whether there was room."""
+    habit = program.habit[0]
     _favour_leader(program, scaffold)
     _starve(program, scaffold, cycle, cycles)
     for past in range(cycles):
         storm = derive(derive(scaffold.axes[0].key, STORM), cycle - past)
-        row = _victim(scaffold, storm) if uniform(storm, STORM) < habit.storms and cycle > youngest else NONE
-        if row != NONE and not _break_limb(program, scaffold, row, storm, cycle, youngest):
+        row = _victim(scaffold, storm) if uniform(storm, STORM) < habit.storms and cycle > SAPLING else NONE
+        if row != NONE and not _break_limb(program, scaffold, row, storm, cycle):
             return False
     forget_dead(scaffold, cycle)
     for row in scaffold.living[: scaffold.counts[LIVING] if habit.sprouting > 0 else 0]:
@@ -143,6 +147,6 @@ def meet_fates(program: Program, scaffold: Scaffold, cycle: int, cycles: int, ma
         key = derive(derive(metamer.key, SPROUT), cycle)
         if cycle - own.birth >= _OLD_WOOD and uniform(key, SPROUT) < habit.sprouting * cycles * own.length:
             age = integer(habit.sprouts_as if habit.sprouts_as >= 0 else metamer.physiological_age)
-            if not _sprout(program, scaffold, integer(row), key, cycle, age, youngest):
+            if not _sprout(program, scaffold, integer(row), key, cycle, age):
                 return False
     return True

@@ -77,7 +77,7 @@ def _lived(species: Species, program: Program, neighbours: Neighbours, scaffold:
         neighbours.shade(points[:count], light, cycle)
         take_light(program, scaffold, lit[:count], light, crown_of(points[:count], area[:count]))
         keep_apart(scaffold, species.habit, top, neighbours.most_room(cycle))
-        if not meet_fates(program, scaffold, cycle, _CYCLES_BETWEEN_LIGHTS, species.age):
+        if not meet_fates(program, scaffold, cycle, _CYCLES_BETWEEN_LIGHTS):
             return None
         neighbours.keep_up(top, cycle, _CYCLES_BETWEEN_LIGHTS)
     return scaffold

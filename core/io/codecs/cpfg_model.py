@@ -15,6 +15,7 @@ from ...mesh.organs import OF_THE_ORGAN, OrganTemplates, materials_of, organ_tem
 from ...plant.columns import HIDDEN, LEAF
 from ...plant.graph import Plant
 from ...plant.organ_kinds import MATERIAL_KINDS, ORGAN_KINDS, ORGANS
+from ...plant.shapes import PAINT_NAMES
 
 MOST_WRITTEN = 1_500_000
 """Stored internodes, organs, placements and corners of faces."""
@@ -94,6 +95,7 @@ class _Writer:
             paint = plant.paints[number]
             is_own_kind = paint.kind not in ("plain", "material") or kind in (LEAF, HIDDEN)
             line = f"{paint.colour} {paint.kind.replace('material', 'plain') if is_own_kind else covered}"
+            line += f" {paint.name}" * (paint.name in PAINT_NAMES.values())
         else:
             line = f"{own[number - len(plant.paints)][-7:] or '#cccccc'} {covered}"
         return f";({min(_LAST_COLOUR, self.colours.setdefault(line, len(self.colours) + 1))})"

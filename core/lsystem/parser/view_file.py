@@ -65,13 +65,13 @@ def _tropism(text: str, key: str, place: Place) -> Tropism:
 
 
 def _material(text: str, view: View, place: Place) -> None:
-    if not (found := re.fullmatch(r"\s*(\d{1,6})\s+(\S+)\s*(\w*)\s*", text)):
+    if not (found := re.fullmatch(r"\s*(\d{1,6})\s+(\S+)\s*(\w*)(?:\s+(dead wood|roots))?\s*", text)):
         raise place.error("'material:' takes a number, a colour and what it covers, as in 'material: 2 #4a6b2a leaf'")
     if found[2].lower() == "none":
         view.hidden.add(int(found[1]))
         return
     try:
-        view.paints[int(found[1])] = Paint(f"colour {int(found[1])}", Colour(found[2]), found[3] or "plain")
+        view.paints[int(found[1])] = Paint(found[4] or f"colour {int(found[1])}", Colour(found[2]), found[3] or "plain")
     except SettingError as error:
         raise place.error(str(error)) from None
 

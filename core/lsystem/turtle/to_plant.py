@@ -16,6 +16,7 @@ from ...plant.look import Look
 from ...plant.organ_kinds import ORGAN_KINDS
 from ...plant.shapes import Paint, Shapes, joined, one_shape
 from ...plant.sums import contents, occurrences, organ_count
+from ...plant.wood_kinds import kinds_by_paint
 from ..limits import MOST_DRAWN
 from ..view import OWN_COLOURS
 from .interpreter import Drawer
@@ -200,4 +201,4 @@ def plant_of(drawer: Drawer, ends: Array, ages: Array, metres: float) -> Plant:
             raise TooBigError(f"{plant.name} reaches over 10^15 m; look for a length or a scale that keeps growing")
     plant = _without_waste(plant) if len(ends) > 1 else plant
     _widen_hairlines(plant, drawer.in_pixels, metres)
-    return plant
+    return kinds_by_paint(plant)

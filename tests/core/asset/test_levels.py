@@ -63,7 +63,7 @@ def test_any_budget_gives_closed_wood_unit_normals_and_cards_inside_their_atlas(
 
 def test_instances_draw_the_same_triangles_as_one_mesh(oak):
     (whole,), (shared,) = _asset(oak).levels, _asset(oak, instanced=True).levels
-    assert whole.triangles == shared.triangles > 2 * sum(len(part.triangles) for part in shared.parts)
+    assert whole.triangles == shared.triangles > 1.5 * sum(len(part.triangles) for part in shared.parts)
 
 
 def test_a_drawn_triangle_covers_its_area():

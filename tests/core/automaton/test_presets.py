@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from branching import branching_of_plant, branching_of_simpleforest
+from branching import branching_of_plant, branching_of_simpleforest, forks_and_bends
 
 import phytomer
 from phytomer.core.plant.extent import Extent
+from phytomer.core.plant.wood_kinds import living_shoots
 
 
 @pytest.mark.parametrize("name", phytomer.presets()["species"])
@@ -71,7 +72,7 @@ def test_a_mature_plant_is_within_its_published_ranges(name):
 def test_a_broadleaf_branches_like_the_measured_trees(shared_data, name, age):
     walnut = branching_of_plant(phytomer.load(shared_data / "plants" / "walnut.csv").internodes)
     scanned = branching_of_simpleforest(shared_data / "scans" / "coffee-tree.simpleforest.csv")
-    angle, exponent = branching_of_plant(phytomer.expand(phytomer.grow(name, age)).internodes)
+    angle, exponent = branching_of_plant(phytomer.expand(living_shoots(phytomer.grow(name, age))).internodes)
     # The median angle lies within the middle half of the angles of one measured tree or the other.
     assert min(walnut[0][0], scanned[0][0]) < angle[1] < max(walnut[0][2], scanned[0][2])
     # Eloy, "Leonardo's rule, self-similarity and wind-induced stresses in trees", gives 1.8 to 2.3 for many species.
@@ -94,3 +95,20 @@ def test_every_seed_of_a_mature_preset_bears_fruit_in_keeping_with_its_size(name
     counts = [phytomer.count(name, seed=seed) for seed in range(1, 13)]
     crops = np.array([each.fruits / each.internodes for each in counts])
     assert np.median(crops) / 3 < crops.min() <= crops.max() < 3 * np.median(crops)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", phytomer.presets()["species"])
+def test_no_seed_of_a_preset_is_a_runt(name):
+    sizes = [phytomer.summarize(phytomer.grow(name, seed=seed)) for seed in range(6, 22)]
+    heights, areas = np.array([(each.height_m, each.leaf_area_m2) for each in sizes]).T
+    assert heights.min() > 0.6 * np.median(heights)
+    assert areas.min() > 0.25 * np.median(areas)
+
+
+@pytest.mark.parametrize(("name", "age"), [("oak", 32), ("beech", 34), ("birch", 20), ("maple", 24), ("ash", 26)])
+def test_a_broadleaf_forks_and_bends_like_the_measured_walnut(shared_data, name, age):
+    walnut = forks_and_bends(phytomer.load(shared_data / "plants" / "walnut.csv").internodes)
+    own = forks_and_bends(phytomer.expand(living_shoots(phytomer.grow(name, age))).internodes)
+    assert own[0] == pytest.approx(walnut[0], rel=0.5)
+    assert walnut[1] / 8 < own[1] < 3 * walnut[1]

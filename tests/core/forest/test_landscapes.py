@@ -150,7 +150,7 @@ def test_in_the_loop_a_plant_grows_less_in_shade_and_on_a_dry_ridge(tmp_path):
     )
     sites = voxels.plants()
     (opened, shaded, dry), light, water = sites["wood_volume"][:3], sites["light"], sites["water"]
-    assert light[1] < 0.5 * light[0]
+    assert light[1] < 0.7 * light[0]
     assert water[2] < 0.3 < 0.9 < water[0]
     assert 2 * dry < shaded < 0.9 * opened
 

@@ -77,7 +77,7 @@ def test_the_kinds_of_internodes_come_back_from_a_file(tmp_path, name):
 
 
 def test_roots_are_left_out_of_the_figures_and_dead_wood_is_not():
-    oak = phytomer.grow("oak", 5)
+    oak = phytomer.grow("oak", 5, roots="none")
     assert phytomer.summarize(_with_kinds(oak)).internodes == phytomer.summarize(oak).internodes - 1
 
 

@@ -7,6 +7,7 @@ from labels import hidden, share_right
 from plants import lengths
 
 import phytomer
+from phytomer.core.plant.wood_kinds import living_shoots
 
 TOLERANCES = {"height_m": 0.1, "dbh_m": 0.15, "wood_volume_m3": 0.25, "crown_volume_m3": 0.3}
 PINE = phytomer.load_species("scots-pine")
@@ -27,7 +28,7 @@ def _assert_siblings(plant, species):
 @pytest.fixture(scope="module")
 def table(tmp_path_factory):
     """A tree as a scan gives it: bare wood, without its finest shoots or any label."""
-    flat = hidden(phytomer.grow("ash", 18), "physiological_age", "birth_cycle")
+    flat = hidden(living_shoots(phytomer.grow("ash", 18)), "physiological_age", "birth_cycle")
     phytomer.save(dataclasses.replace(flat, origin=(5e5, 4e6, 90.0)), path := tmp_path_factory.mktemp("a") / "ash.csv")
     return phytomer.load(path)
 

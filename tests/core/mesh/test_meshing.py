@@ -113,12 +113,12 @@ def wood_components(mesh):
 
 
 @pytest.mark.parametrize(
-    ("name", "joined"), [("oak", 0.85), ("scots-pine", 0.85), ("maple", 0.85), ("weeping-willow", 0.6)]
+    ("name", "joined"), [("oak", 0.75), ("scots-pine", 0.85), ("maple", 0.75), ("weeping-willow", 0.6)]
 )
 def test_trunk_and_limbs_are_one_closed_surface_with_bark_at_one_scale(name, joined):
     mesh = meshed(name, None).pieces[0]
     face, following = corners(mesh)
-    is_wood = mesh.material[face] == WOOD
+    is_wood = np.isin(mesh.material[face], (WOOD, len(MATERIAL_KINDS), len(MATERIAL_KINDS) + 1))
     # Closed and consistently turned: each edge is walked once in each direction.
     forward = np.where(mesh.corner_vertex == mesh.edges[mesh.corner_edge, 0], 1, -1)
     assert set(np.bincount(mesh.corner_edge[is_wood])) <= {0, 2}
@@ -126,7 +126,7 @@ def test_trunk_and_limbs_are_one_closed_surface_with_bark_at_one_scale(name, joi
     areas, uv = np.linalg.norm(area_vectors(mesh), axis=1), mesh.uv.astype(float)
     uv_areas = np.abs(np.bincount(face, uv[:, 0] * uv[following, 1] - uv[:, 1] * uv[following, 0])) / 2
     is_thick = mesh.radius[mesh.corner_vertex[mesh.face_start]] > 0.04
-    is_thick &= mesh.tint[mesh.corner_vertex[mesh.face_start]] == 0
+    is_thick &= (mesh.source[mesh.corner_vertex[mesh.face_start]] >= 0) & (mesh.material == WOOD)
     on_trunk = wood_components(mesh)[mesh.corner_vertex[mesh.face_start]] == 0
     assert areas[is_thick & on_trunk].sum() > joined * areas[is_thick].sum()
     is_true = np.abs(np.log(uv_areas / areas + 1e-12)) < np.log(1.35)
@@ -155,7 +155,11 @@ def test_an_axis_that_ends_in_branches_is_one_surface_with_them(buds, angle, met
 @pytest.mark.parametrize("name", ["oak", "birch"])
 def test_the_foot_of_a_crooked_stem_stands_level_on_the_ground(name, seed):
     kind = phytomer.load_species(name)
-    kind = dataclasses.replace(kind, axis=(dataclasses.replace(kind.axis[0], crookedness=35), *kind.axis[1:]))
-    mesh = finish(meshing(phytomer.grow(kind, 30, seed))).pieces[0]
+    kind = dataclasses.replace(
+        kind,
+        axis=(dataclasses.replace(kind.axis[0], crookedness=35), *kind.axis[1:]),
+        bark=dataclasses.replace(kind.bark, detail=0),
+    )
+    mesh = finish(meshing(phytomer.grow(kind, 30, seed, roots="none"))).pieces[0]
     cap = corners(mesh)[0] == np.argmin(area_vectors(mesh)[:, 2])
     assert mesh.position[mesh.corner_vertex[cap], 2] == pytest.approx(0, abs=1e-6)

@@ -159,15 +159,24 @@ def test_a_grown_plant_comes_back_with_its_leaves_and_its_growth_units(tmp_path,
     phytomer.save_mtg(plant, tmp_path / "a.mtg", dialect)
     with warnings.catch_warnings(action="error"):
         again = phytomer.load(tmp_path / "a.mtg")
+    # An MTG has no apparent orders: a relay is a branch.
     rows = [
-        np.column_stack([*each.internodes[1:9], each.internodes.start[each.internodes.parent]])
+        np.column_stack(
+            [
+                *each.internodes[1:6],
+                *each.internodes[7:9],
+                each.internodes.kind,
+                each.internodes.start[each.internodes.parent],
+            ]
+        )
         for each in (plant, again)
     ]
     assert_same_rows(*(each[1:] for each in rows))
     assert again.organs.area.sum() == pytest.approx(plant.organs.area.sum())
     units, axes = (phytomer.components(plant, scale) for scale in ("growth-unit", "axis"))
     assert again.recipe["mtg"]["figures"]["vertices_per_scale"][:3] == [1, len(axes["id"]), len(units["id"])]
-    assert axes["wood_volume_m3"].sum() == pytest.approx(phytomer.summarize(plant).wood_volume_m3)
+    own = phytomer.summarize(plant)
+    assert axes["wood_volume_m3"].sum() == pytest.approx(own.wood_volume_m3 + own.root_volume_m3)
     assert ("/Scene0" in (tmp_path / "a.mtg").read_text()) == (dialect == "julia")
 
 

@@ -6,12 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plants import assert_same_plant, degrees_between, headings
-from species import axis, rauh, small_plants, species, with_axes
+from species import axis, rauh, small_plants, species, stored, with_axes
 
 import phytomer
 from phytomer import Biomass, Cut, Environment, Neighbour, Response, Shape, Solid, Trim, Vigour, Year
 from phytomer.core.physiology import individual, site
 from phytomer.core.plant.validate import check_plant
+from phytomer.core.plant.wood_kinds import without_roots
 
 pytestmark = pytest.mark.filterwarnings("ignore::phytomer.PhytomerWarning")
 
@@ -35,7 +36,7 @@ def grown(kind, age, seed=1, **settings):
 
 
 def wood_of(plant):
-    return phytomer.expand(plant).internodes
+    return phytomer.expand(without_roots(plant)).internodes
 
 
 def leaves_of(plant):
@@ -130,7 +131,7 @@ def test_a_seedling_grows_out_of_a_floor_that_covers_its_foot():
     "hardship", [{"water": 0.3}, {"minerals": 0.3}, {"temperature": 8.0}, {"frost": -9.0}, {"light": 0.25}]
 )
 def test_hardship_makes_a_smaller_living_tree(hardship):
-    normal, hard = grown("oak", 25), grown("oak", 25, **hardship)
+    normal, hard = grown(stored("oak"), 25), grown(stored("oak"), 25, **hardship)
     assert 0 < hard.cycles["wood"][-1] < 0.7 * normal.cycles["wood"][-1]
     assert hard.cycles["leaf_count"][-1] < normal.cycles["leaf_count"][-1]
     assert hard.cycles["alive"].all()
@@ -252,3 +253,28 @@ def test_runaway_growth_stops_at_the_limit(monkeypatch):
     kind = species(axis(units=1, relays=3), response=INDIFFERENT, biomass=Biomass(climate=99))
     with pytest.raises(phytomer.TooBigError, match=r"in year \d+ the site passes the limit of 20,000"):
         grown(kind, 60)
+
+
+def test_pests_take_a_year_of_leaves_and_of_wood():
+    def grown(age, **eaten):
+        years = [phytomer.Year(year, defoliation=eaten.get(f"in_{year}")) for year in range(1, age + 1)]
+        return phytomer.grow("oak", age, environment=phytomer.Environment(year=years))
+
+    sound, eaten = grown(14), grown(14, in_14=0.7)
+    assert phytomer.summarize(eaten).leaves == pytest.approx(0.3 * phytomer.summarize(sound).leaves, rel=0.1)
+    assert eaten.cycles["leaf_area"][-1] == pytest.approx(0.3 * sound.cycles["leaf_area"][-1])
+    assert eaten.cycles["rings"][-1] < 0.5 * sound.cycles["rings"][-1]
+    assert eaten.cycles["production"][-1] < 0.6 * sound.cycles["production"][-1]
+    assert grown(16, in_12=0.9, in_13=0.9).cycles["wood"][-1] < 0.85 * grown(16).cycles["wood"][-1]
+
+
+def test_a_tree_that_is_stripped_every_year_dies_and_says_why():
+    with pytest.warns(phytomer.PhytomerWarning, match="died in year .* pests"):
+        assert not phytomer.grow("oak", 15, environment=phytomer.Environment(defoliation=1)).cycles["alive"][-1]
+
+
+def test_dead_branches_stay_on_a_tree_of_a_site():
+    wood = phytomer.expand(phytomer.grow("scots-pine", 26, environment=phytomer.Environment())).internodes
+    dead = np.flatnonzero(wood.kind == 1)
+    assert len(dead) > 20
+    assert np.allclose(wood.start[dead], wood.end[wood.parent[dead]])

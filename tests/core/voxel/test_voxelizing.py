@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from species import stored
 from voxels import centres, leaves_below, sticks, wood_below
 
 import phytomer
@@ -71,8 +72,8 @@ def test_wood_and_leaves_come_back_at_every_resolution(species, age, resolution)
 
 @pytest.mark.parametrize("voxel", [0.04, 0.5])
 def test_each_plant_and_each_layer_comes_back_where_crowns_interlock(voxel):
-    other = dataclasses.replace(phytomer.grow("birch", 10), origin=(0.4, 0.1, 0.33), turn=40.0)
-    plants = dataclasses.replace(phytomer.grow("beech", 12), neighbours=(other,)), other
+    other = dataclasses.replace(phytomer.grow(stored("weeping-willow"), 7), origin=(0.4, 0.1, 0.33), turn=40.0)
+    plants = dataclasses.replace(phytomer.grow(stored("oak"), 14), neighbours=(other,)), other
     voxels = phytomer.voxelize(plants[0], voxel)
     assert len(voxels._grid.shares.row) > 10
     for number, plant in enumerate(plants, 1):
