@@ -65,7 +65,7 @@ def refresh(target: bpy.types.Object) -> None:
     reason = held_back(target) if is_live else ""
     if is_live and not reason and (bpy.app.background or _is_ready(target)):
         try:
-            finish(noting(timed(target, plant_objects.regrowing(target)), told.append))
+            finish(noting(timed(target, plant_objects.regrowing(target, is_unedited=True)), told.append))
         except PhytomerError as error:
             target.phytomer.problem = str(error)
     # A pop-up would end the drag of a slider, so the panel shows them.

@@ -223,13 +223,16 @@ def whole_of(target: bpy.types.Object) -> "Work[Plant]":
     return first
 
 
-def regrowing(target: bpy.types.Object, changed: Changed | None = None) -> Work[None]:
-    """Grow a plant and its group again. Plants whose settings are `changed` then keep those."""
+def regrowing(target: bpy.types.Object, changed: Changed | None = None, is_unedited: bool = False) -> Work[None]:
+    """Grow a plant and its group again. Plants whose settings are `changed` then keep those.
+
+    A caller that has just found that it `is_unedited` saves the time of looking again.
+    """
     for member in environments.members_of(target):
         stored.check_changeable(member)
     plant = yield from growing_again(target, changed)
     prepared = yield from preparing(plant)
-    members, edited = environments.members_of(target), edited_members(target)
+    members, edited = environments.members_of(target), "" if is_unedited else edited_members(target)
     own = (stand_ins.materials_of(stand_ins.objects_of(member)) for member in members)
     replace_data(members, [(each.plant, each.meshed, materials) for each, materials in zip(prepared, own, strict=True)])
     environments.share_site(target, members)

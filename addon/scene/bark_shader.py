@@ -88,13 +88,17 @@ def bark_shader(nodes: Nodes, pattern: str, draft: Draft) -> None:
         # An old foot bursts into dark furrows.
         furrows, _, _ = _tiled(nodes, radius, grain, "furrowed", draft)
         burst = nodes.math("MULTIPLY_ADD", patches, 0.3, nodes.math("MULTIPLY_ADD", furrows, -0.13, radius))
-        burst = nodes.ramp(burst, 0.27, 0.31)
+        burst = nodes.ramp(burst, 0.28, 0.35)
         mark = nodes.math("MAXIMUM", mark, nodes.math("MULTIPLY", burst, nodes.ramp(furrows, 0.2, 1.0, 1.0, 0.88)))
         height = nodes.math("MULTIPLY_ADD", burst, nodes.math("MULTIPLY_ADD", furrows, 3, -2), height)
     colour = nodes.mix(mark, colour_control(nodes, "colour"), colour_control(nodes, "mark_colour"))
     maturity = nodes.math("DIVIDE", radius, value_control(nodes, "twig_radius"))
     maturity = nodes.ramp(maturity, nodes.math("MULTIPLY", patches, 1.2), 1.5)
-    colour = nodes.mix(maturity, colour_control(nodes, "twig_colour"), colour)
+    young = colour_control(nodes, "twig_colour")
+    if pattern == "plated":
+        # Such bark is bright where it flakes off a limb, and dull on a branch too thin to flake.
+        young = nodes.mix(nodes.ramp(radius, 0.015, 0.06, 0.75, 0.0), young, colour)
+    colour = nodes.mix(maturity, young, colour)
     light = nodes.math("MULTIPLY", tone, nodes.ramp(patches, 0.25, 0.75, 1.6, 2.3))
     colour = _overgrown(nodes, nodes.mix(1.0, colour, light, "MULTIPLY"), place, patches, height, maturity)
     colour = nodes.mix(attribute(nodes, TINT), colour, (0.008, 0.006, 0.004, 1))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 
-from ...core.base.arrays import Array, arange, even_lots
+from ...core.base.arrays import Array, even_lots
 from .frames import frames_in, serial_of
 from .meshes import get
 
@@ -29,12 +29,22 @@ class Changes(NamedTuple):
     is_edited: bool
 
 
-def _landmarks(mesh: bpy.types.Mesh) -> Array:
-    if not (count := len(mesh.vertices)):
+def _landmarks(points: Array) -> Array:
+    if not len(points):
         return np.zeros((0, 3))
-    weights, starts = 0.5 + even_lots(count), arange(0, count, -(-count // _MOST))
-    sums = np.add.reduceat(get(mesh, "position", np.float32, 3) * weights[:, None], starts)
-    return np.asarray(sums / np.add.reduceat(weights, starts)[:, None])
+    weights = 0.5 + even_lots(-(-len(points) // _MOST))
+    whole, rest = np.split(points.astype(np.float64), [len(points) // len(weights) * len(weights)])
+    runs = [whole.reshape(-1, len(weights), 3), *[rest[None]] * bool(len(rest))]
+    return np.vstack([weights[: each.shape[1]] @ each / weights[: each.shape[1]].sum() for each in runs])
+
+
+def _points(mesh: bpy.types.Mesh) -> Array:
+    return get(mesh, "position", np.float32, 3) if len(mesh.vertices) else np.zeros((0, 3), np.float32)
+
+
+def _checksum(points: Array) -> str:
+    """Most meshes have not changed at all, and this tells so sooner than their landmarks."""
+    return str(zlib.crc32(points.ravel().data))
 
 
 def _faces(mesh: bpy.types.Mesh, materials: Array | bytes | None = None) -> str:
@@ -55,8 +65,8 @@ def _has_faces(mesh: bpy.types.Mesh, kept: str) -> bool:
 def record(mesh: bpy.types.Mesh, changes: Changes | None = None) -> None:
     """Note a mesh as it is now, with any changes that it has already."""
     matrix, is_edited = changes or Changes(np.eye(4), False)
-    kept = {"points": _landmarks(mesh).ravel(), "faces": _faces(mesh), "matrix": matrix.ravel(), "edited": is_edited}
-    mesh[_KEPT] = kept
+    kept = {"points": _landmarks(points := _points(mesh)).ravel(), "checksum": _checksum(points), "faces": _faces(mesh)}
+    mesh[_KEPT] = kept | {"matrix": matrix.ravel(), "edited": is_edited}
 
 
 def _fitted(before: Array, now: Array, tolerance: float) -> tuple[Array, Array]:
@@ -72,15 +82,16 @@ def _fitted(before: Array, now: Array, tolerance: float) -> tuple[Array, Array]:
     return matrix, gaps <= tolerance
 
 
-def changes_of(mesh: bpy.types.Mesh) -> Changes:
+def changes_of(mesh: bpy.types.Mesh, with_faces: bool = True) -> Changes:
     """A mesh that has no record, as in a file of the first release, is taken to be as it was made."""
     frame = next((each for each in frames_in(mesh) if each.serial == serial_of(mesh)), None)
     if _KEPT not in mesh or mesh.is_editmode:
         return Changes(frame.matrix(mesh) if frame else np.eye(4), False)
-    kept, now = mesh[_KEPT], _landmarks(mesh)
+    kept, points = mesh[_KEPT], _points(mesh)
     before, matrix = np.array(kept["points"]).reshape(-1, 3), np.array(kept["matrix"]).reshape(4, 4)
-    is_edited = bool(kept["edited"]) or not _has_faces(mesh, kept["faces"])
-    if int(kept["faces"].split()[0]) == len(mesh.vertices) and not np.array_equal(before, now):
+    is_edited = bool(kept["edited"]) or (with_faces and not _has_faces(mesh, kept["faces"]))
+    if int(kept["faces"].split()[0]) == len(mesh.vertices) and kept["checksum"] != _checksum(points):
+        now = _landmarks(points)
         # Rounding errors cancel in a mean of many vertices.
         size = max(np.abs(now).max(), np.abs(before).max())
         moved, fits = _fitted(before, now, _ROUNDING * size / np.sqrt(len(mesh.vertices) / len(now)))
@@ -88,6 +99,11 @@ def changes_of(mesh: bpy.types.Mesh) -> Changes:
     return Changes(frame.matrix(mesh) if frame else matrix, is_edited)
 
 
+def matrix_of(mesh: bpy.types.Mesh) -> Array:
+    """The `matrix` of its changes alone."""
+    return changes_of(mesh, with_faces=False).matrix
+
+
 def plant_matrix(target: bpy.types.Object) -> Array:
     """From the frame in which an object's plant was made to the world."""
-    return np.asarray(np.array(target.matrix_world) @ changes_of(target.data).matrix)
+    return np.asarray(np.array(target.matrix_world) @ matrix_of(target.data))

@@ -112,7 +112,7 @@ def replace_data(targets: Sequence[bpy.types.Object], shown: Sequence[tuple["Pla
         made = []
         for target, (plant, meshed, own), before in zip(targets, shown, slots, strict=True):
             materials = materials_for(short_name(plant.name), plant.look, plant.paints, before, draft)
-            made.append(_new_data(plant, meshed, own, materials, draft, landmarks.changes_of(target.data).matrix))
+            made.append(_new_data(plant, meshed, own, materials, draft, landmarks.matrix_of(target.data)))
     for target, (mesh, group) in zip(targets, made, strict=True):
         swap_data(target, mesh, group)
         for slot, material in zip(target.material_slots, mesh.materials, strict=True):

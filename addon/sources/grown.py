@@ -36,6 +36,11 @@ def settings_of(target: bpy.types.Object) -> Settings:
     return stored.species_of(target), stored.request_of(target)
 
 
+def _on_its_ground(plant: "Plant", target: bpy.types.Object) -> "Plant":
+    ground = target.phytomer.ground
+    return laid_on(plant, ground, Matrix(plant_matrix(target).tolist())) if ground else plant
+
+
 def _making(target: bpy.types.Object, changed: Changed) -> "Work[Plant]":
     members = environments.members_of(target)
     settings = [changed.get(member) or settings_of(member) for member in members]
@@ -52,11 +57,7 @@ def _making(target: bpy.types.Object, changed: Changed) -> "Work[Plant]":
     elif not request.spacing:
         request = dataclasses.replace(request, open_side="none")
     plant = yield from growing(settings[0][0], request, environment)
-    grounds = ((member.phytomer.ground, member) for member in members)
-    laid = (
-        laid_on(each, own, Matrix(plant_matrix(member)))
-        for each, (own, member) in zip((plant, *plant.neighbours), grounds, strict=True)
-    )
+    laid = map(_on_its_ground, (plant, *plant.neighbours), members)
     first, *others = map(stand_ins.with_objects, laid, members)
     return dataclasses.replace(first, neighbours=tuple(others))
 

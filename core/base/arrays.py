@@ -50,7 +50,8 @@ def rows_of(offsets: Array, runs: Array) -> Array:
 
 def even_lots(count: int) -> Array:
     """Numbers from 0 to 1, of which any run is spread evenly: multiples of the golden ratio."""
-    return arange(count) * ((5**0.5 - 1) / 2) % 1
+    multiples = arange(count) * ((5**0.5 - 1) / 2)
+    return np.asarray(multiples - np.floor(multiples))
 
 
 def smooth_step(value: Array, low: Array | float, high: Array | float) -> Array:

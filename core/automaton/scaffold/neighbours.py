@@ -60,7 +60,7 @@ class Neighbours:
         for key in ("lean", "storms", "deflection", "rounding"):
             habit[key] *= 1 - _SHELTER * closure
         runs = program.runs.copy()
-        if len(stems) > 1 and (runs["last_unit"][: axes["end_run"][0]] == NEVER).all():
+        if len(stems) > 1 and (runs["last_unit"][: axes["end_run"][0]] == NEVER).any():
             axes["units"][0] *= 1 + _LONGER_TRUNK * closure
         of_unique = np.repeat(axes["samples"] == 0, axes["end_run"] - axes["first_run"])
         runs["branching"] = np.minimum(1, runs["branching"] * (1 + _MORE_BUDS * closure * of_unique))

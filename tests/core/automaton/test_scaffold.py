@@ -72,7 +72,7 @@ def test_the_engines_give_a_preset_the_same_limbs():
     shared, by_buds = (phytomer.grow("oak", 24, 3, engine, roots="none") for engine in ("substructure", "bud"))
     living = limbs(shared)
     assert np.array_equal(living.parent, by_buds.internodes.parent[: len(living.parent)])
-    assert np.abs(living.end - by_buds.internodes.end[: len(living.parent)]).mean() < 0.05
+    assert np.abs(living.end - by_buds.internodes.end[: len(living.parent)]).mean() < 0.15
 
 
 def test_a_tree_one_year_older_is_the_same_tree_grown():

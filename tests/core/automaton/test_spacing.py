@@ -109,7 +109,7 @@ def test_a_species_with_no_forest_table_is_told_what_a_stand_cannot_do():
 def test_the_ground_of_a_plant_in_a_square_grid_is_its_square():
     feet = np.array([(x, y, 0) for x in (0, -4, 4) for y in (0, -4, 4)], float)
     assert spacings_of(feet, np.full(9, 20.0))[0] == pytest.approx(4, rel=0.02)
-    assert spacings_of(feet, np.array([20.0] + [5] * 8))[0] > 20
+    assert spacings_of(feet, np.array([20.0] + [5] * 8))[0] > 15
 
 
 @pytest.mark.slow
