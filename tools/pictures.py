@@ -37,7 +37,7 @@ Sheet = list[list[Array]]
 def _render(draft: Draft, points: Array, plant: phytomer.Plant, size: int, close: Array | None = None) -> Array:
     """Rows of pixels, from the bottom up. The view is of all the points, or of some `close` ones."""
     scene, pixels = bpy.context.scene, np.empty((size, size, 4), np.float32)
-    studio.set_up(scene, points if close is None else close, Picture(size, SAMPLES), draft)
+    studio.set_up(scene, points if close is None else close, Picture(size, SAMPLES), draft, 0.3 * (close is not None))
     studio.speed_up(scene)
     studio.add_ground(scene, plant, points, draft)
     with tempfile.TemporaryDirectory() as folder:
