@@ -8,8 +8,7 @@ from ..geometry.vectors import ORIGIN, frame_at, put_frame, step, vector_at
 from ..plant.columns import Internodes, Organs, blank, pick
 from ..plant.graph import Plant, flat_plant
 from .buds import Growth
-from .counts import organs_kept
-from .program import Program
+from .program import Program, organs_kept
 from .rules import TERMINAL
 from .sizes import Sizes
 from .turtle import (

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array, arange, cumsum
+from ..base.arrays import arange, cumsum
 from ..base.progress import finish
 from ..plant.columns import FRUIT, LEAF
 from .equation import solve
-from .program import Program, compile_species, has_random_counts
+from .program import compile_species, has_random_counts, organs_kept
 from .request import Request
 from .species import Species
 from .species_file import SpeciesLike, load_species
@@ -69,15 +69,6 @@ def count(species: SpeciesLike, age: int | None = None, seed: int = 1) -> Counts
     else:
         *internodes, leaves, fruits = solve(species, age)
     return Counts(sum(internodes), tuple(internodes), leaves, fruits)
-
-
-def organs_kept(program: Program, metamers: Array, age: int) -> tuple[Array, Array]:
-    """The leaves and the fruits that each metamer still has when the plant is of this age."""
-    elapsed = age - metamers["birth"].astype(np.int32)
-    return (
-        metamers["leaves"] * (elapsed < program.axes["leafy_cycles"][metamers["physiological_age"]]),
-        metamers["fruits"] * (elapsed < program.fruit["lifespan"][0]),
-    )
 
 
 def _from_library(species: Species, age: int, seed: int) -> list[int]:

@@ -161,3 +161,12 @@ def compile_species(species: Species, age: int) -> Program:
         initial,
         species.ground,
     )
+
+
+def organs_kept(program: Program, metamers: Array, age: int) -> tuple[Array, Array]:
+    """The leaves and the fruits that each metamer still has when the plant is of this age."""
+    elapsed = age - metamers["birth"].astype(np.int32)
+    return (
+        metamers["leaves"] * (elapsed < program.axes["leafy_cycles"][metamers["physiological_age"]]),
+        metamers["fruits"] * (elapsed < program.fruit["lifespan"][0]),
+    )

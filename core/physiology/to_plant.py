@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..automaton.counts import organs_kept
-from ..automaton.program import Program
+from ..automaton.program import Program, organs_kept
 from ..automaton.rules import TERMINAL, WITHIN
 from ..automaton.sizes import Sizes, organ_lengths
 from ..automaton.turtle import put_internode, put_organs, put_stub
