@@ -61,7 +61,7 @@ def add_meadow(scene: bpy.types.Scene, points: Array, level: float, draft: Draft
     size = max(float(np.linalg.norm(np.ptp(points, axis=0))), 1e-6)
     middle, mesh = np.append(points[:, :2].mean(axis=0), level), draft.add(bpy.data.meshes.new("Ground"))
     corners = middle + _REACH * size * np.array(
-        [(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, -1, 0), (1, 1, 0), (-1, 1, 0)]
+        [(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, -1, 0), (1, 1, 0), (-1, 1, 0)], float
     )
     if has_blades:
         corners = np.vstack([corners, _blades(np.array([0, 0, level]), min(_TALLEST, _TALLEST_SHARE * size))])
