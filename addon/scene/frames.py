@@ -72,41 +72,50 @@ def frames_in(mesh: bpy.types.Mesh) -> list[Frame]:
     return frames
 
 
-def _is_own(nodes: Nodes) -> Any:
-    return nodes.add(
-        "FunctionNodeCompare",
-        {2: nodes.attribute(FRAME, "INT"), 3: serial_of(nodes.tree)},
-        data_type="INT",
-        operation="EQUAL",
-    )
+INPUTS = {"Serial": "NodeSocketInt", "Origin": "NodeSocketVector", "Step": "NodeSocketFloat"}
+"""What a node group must be told of a frame as it was made."""
 
 
-def movement(nodes: Nodes, mesh: Any) -> Any:
-    """The socket of the matrix by which an instancer's frame has moved. Without its frame, nothing moves."""
-    _, *origin, step = nodes.tree[FRAME]
+def inputs_of(instancer: bpy.types.NodeTree) -> dict[str, Any]:
+    """The values of those inputs."""
+    serial, *origin, step = instancer[FRAME]
+    return dict(zip(INPUTS, (int(serial), origin, step), strict=True))
+
+
+def _is_own(nodes: Nodes, given: Any) -> Any:
+    inputs = {2: nodes.attribute(FRAME, "INT"), 3: given["Serial"]}
+    return nodes.add("FunctionNodeCompare", inputs, data_type="INT", operation="EQUAL")
+
+
+def movement(nodes: Nodes, mesh: Any, given: Any) -> Any:
+    """The socket of the matrix by which a frame has moved. `given` has the `INPUTS`. With no frame, nothing moves."""
     points, position = (
-        nodes.add("GeometryNodeMeshToPoints", {0: mesh, 1: _is_own(nodes)}),
+        nodes.add("GeometryNodeMeshToPoints", {0: mesh, 1: _is_own(nodes, given)}),
         nodes.add("GeometryNodeInputPosition"),
     )
     first, *others = (
         nodes.add("GeometryNodeSampleIndex", {0: points, "Value": position, "Index": row}, data_type="FLOAT_VECTOR")
         for row in range(VERTICES)
     )
-    columns = [*(nodes.scaled(nodes.vector("SUBTRACT", each, first), 1 / step) for each in others), first]
+    columns = [
+        *(nodes.vector("DIVIDE", nodes.vector("SUBTRACT", each, first), given["Step"]) for each in others),
+        first,
+    ]
     cells = (nodes.add("ShaderNodeSeparateXYZ", {0: column}).outputs for column in columns)
     now = nodes.add(
         "FunctionNodeCombineMatrix", {4 * k + row: cell[row] for k, cell in enumerate(cells) for row in range(3)}
     )
-    back = nodes.add("FunctionNodeCombineTransform", {"Translation": np.negative(origin).tolist()})
+    back = nodes.add("FunctionNodeCombineTransform", {"Translation": nodes.scaled(given["Origin"], -1)})
     count = nodes.add("GeometryNodeAttributeDomainSize", {0: points}, component="POINTCLOUD").outputs["Point Count"]
     inputs = {0: nodes.math("GREATER_THAN", count, VERTICES - 1), "False": nodes.add("FunctionNodeCombineTransform")}
     moved = nodes.add("FunctionNodeMatrixMultiply", {0: now, 1: back})
     return nodes.add("GeometryNodeSwitch", inputs | {"True": moved}, input_type="MATRIX").outputs[0]
 
 
-def marked_applied(nodes: Nodes, mesh: Any) -> Any:
+def marked_applied(nodes: Nodes, mesh: Any, given: Any) -> Any:
     """The mesh, with the serial number of its frame made negative."""
-    inputs = {0: mesh, "Selection": _is_own(nodes), "Name": FRAME, "Value": -serial_of(nodes.tree)}
+    negative = nodes.add("FunctionNodeIntegerMath", {0: given["Serial"]}, operation="NEGATE")
+    inputs = {0: mesh, "Selection": _is_own(nodes, given), "Name": FRAME, "Value": negative}
     return nodes.add("GeometryNodeStoreNamedAttribute", inputs, data_type="INT")
 
 

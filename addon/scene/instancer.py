@@ -18,7 +18,7 @@ from .modifiers import marked, new_group
 if TYPE_CHECKING:
     from ...core.mesh.plant_mesh import PlantMesh
 
-_MARK, LIBRARY = "phytomer_instancer", "phytomer_library"
+_MARK, _PLACER, LIBRARY = "phytomer_instancer", "phytomer_placer", "phytomer_library"
 
 
 def new_library(name: str, draft: Draft) -> bpy.types.Collection:
@@ -41,23 +41,21 @@ def _library(
     return library
 
 
-def instancer_of(
-    name: str, host: bpy.types.Mesh, meshes: Sequence[Any], piece: Array, matrices: Array, draft: Draft
-) -> bpy.types.NodeTree:
-    """A node group that adds instances to `host`. Geometry Nodes numbers `meshes` in the order of their names."""
-    fill_points(points := draft.add(bpy.data.meshes.new(f"{name} placements")), piece, matrices)
-    nodes, holder = new_group(f"{name} instancer", _MARK, draft), draft.add(bpy.data.objects.new(points.name, points))
-    frames.add_frame(host, nodes.tree, matrices[:, :3, 3])
-    given = nodes.add("GeometryNodeSeparateComponents", {0: nodes.add("NodeGroupInput")}).outputs
-    moved, places = frames.movement(nodes, given["Mesh"]), nodes.add("GeometryNodeObjectInfo", {"Object": holder})
+def _placer(draft: Draft) -> bpy.types.NodeTree:
+    """The nodes that all instancers share. Making them takes longer than growing a small tree."""
+    if found := next((each for each in bpy.data.node_groups if _PLACER in each and not each.library), None):
+        return found
+    nodes = new_group("Phytomer instances", _PLACER, draft)
+    for name, kind in ({"Places": "NodeSocketGeometry", "Shoots": "NodeSocketGeometry"} | frames.INPUTS).items():
+        nodes.tree.interface.new_socket(name, in_out="INPUT", socket_type=kind)
+    given = nodes.add("NodeGroupInput").outputs
+    parts = nodes.add("GeometryNodeSeparateComponents", {0: given["Geometry"]}).outputs
+    moved = frames.movement(nodes, parts["Mesh"], given)
     pivot = nodes.add("FunctionNodeTransformPoint", {0: nodes.attribute(PIVOT, "FLOAT_VECTOR"), 1: moved})
     matrix = nodes.add("FunctionNodeMatrixMultiply", {0: moved, 1: nodes.attribute(MATRIX, "FLOAT4X4")})
     inputs = {
-        "Points": nodes.stored(places.outputs["Geometry"], PIVOT, pivot, "FLOAT_VECTOR"),
-        "Instance": nodes.add(
-            "GeometryNodeCollectionInfo",
-            {"Collection": _library(name, meshes, holder, draft), "Separate Children": True},
-        ),
+        "Points": nodes.stored(given["Places"], PIVOT, pivot, "FLOAT_VECTOR"),
+        "Instance": given["Shoots"],
         "Pick Instance": True,
         "Instance Index": nodes.attribute(PIECE, "INT"),
     }
@@ -65,8 +63,26 @@ def instancer_of(
     placed = nodes.add("GeometryNodeSetInstanceTransform", {"Instances": shoots, "Transform": matrix})
     bare = nodes.add("GeometryNodeRemoveAttribute", {"Geometry": placed, "Name": MATRIX})
     bare = nodes.add("GeometryNodeRemoveAttribute", {"Geometry": bare, "Name": PIECE})
-    own = frames.marked_applied(nodes, given["Mesh"])
-    nodes.add("NodeGroupOutput", {0: nodes.joined(bare, own, *(each for each in given if each.name != "Mesh"))})
+    own = frames.marked_applied(nodes, parts["Mesh"], given)
+    nodes.add("NodeGroupOutput", {0: nodes.joined(bare, own, *(each for each in parts if each.name != "Mesh"))})
+    return nodes.tree
+
+
+def instancer_of(
+    name: str, host: bpy.types.Mesh, meshes: Sequence[Any], piece: Array, matrices: Array, draft: Draft
+) -> bpy.types.NodeTree:
+    """A node group that adds instances to `host`. Geometry Nodes numbers `meshes` in the order of their names."""
+    fill_points(points := draft.add(bpy.data.meshes.new(f"{name} placements")), piece, matrices)
+    nodes, holder = new_group(f"{name} instancer", _MARK, draft), draft.add(bpy.data.objects.new(points.name, points))
+    frames.add_frame(host, nodes.tree, matrices[:, :3, 3])
+    library = _library(name, meshes, holder, draft)
+    inputs = {
+        "Geometry": nodes.add("NodeGroupInput"),
+        "Places": nodes.add("GeometryNodeObjectInfo", {"Object": holder}).outputs["Geometry"],
+        "Shoots": nodes.add("GeometryNodeCollectionInfo", {"Collection": library, "Separate Children": True}),
+    }
+    placed = nodes.add("GeometryNodeGroup", inputs | frames.inputs_of(nodes.tree), node_tree=_placer(draft))
+    nodes.add("NodeGroupOutput", {0: placed})
     return nodes.tree
 
 
@@ -148,4 +164,6 @@ def unused_parts(group: Any) -> list[Any]:
         return []
     library, points = (_source(group, kind) for kind in ("GeometryNodeCollectionInfo", "GeometryNodeObjectInfo"))
     is_in_library = bool(library and points and library.users == 1 and points.name in library.objects)
-    return [group, *_held_alone(library), *_held_alone(points, 1 + is_in_library)]
+    placers = [each for node in group.nodes if _PLACER in (each := getattr(node, "node_tree", None) or ())]
+    held = [*_held_alone(library), *_held_alone(points, 1 + is_in_library)]
+    return [group, *held, *(each for each in placers if each.users == 1)]
