@@ -36,6 +36,7 @@ from .shoots import is_shoot, without_shoots
 from .wood import measured_part, wood_of
 
 _ALIKE = 0.25  # in height, for a tree to be taken as of the species' mature age
+_TOP = 0.05  # share of the height in which every tip grows, since a forked tree has several leaders
 _ENOUGH_UNITS = 3000
 
 
@@ -117,12 +118,14 @@ def _metamers(skeleton: _Skeleton, species: Species, random: np.random.Generator
 
 
 def _growing_tips(skeleton: _Skeleton, random: np.random.Generator) -> Array:
-    """A scan does not show which those are. The trunk's and the youngest are taken, as many as the species has."""
+    """A scan does not show which those are. The trunk's, the highest and the youngest are taken, as many as usual."""
     units = skeleton.labelled.units
     is_tip = units.successor < 0
     if skeleton.labelled.is_recorded:
         return np.asarray(is_tip & (units.left == 0))
-    doubt = np.where(is_tip, (units.left + 1) * random.random(len(is_tip)) * ~units.is_trunk, np.inf)
+    is_sure, heights = units.is_trunk.copy(), skeleton.wood.end[:, 2]
+    is_sure[skeleton.unit[heights >= (1 - _TOP) * heights.max()]] = True
+    doubt = np.where(is_tip, (units.left + 1) * random.random(len(is_tip)) * ~is_sure, np.inf)
     return np.asarray(is_tip & (doubt <= np.quantile(doubt, skeleton.growing, method="lower")))
 
 

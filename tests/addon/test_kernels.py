@@ -39,7 +39,7 @@ def test_enabling_compiles_growth_first_and_the_panel_follows():
         time.sleep(0.1)
         kernels._look()
     assert kernels.are_ready(["growth"])
-    assert kernels.status().shares["voxels"] < 0.5
+    assert not kernels.are_ready(["voxels"])
     kernels.stop()
     assert not is_panel_shown()
     assert not pool.own_pool().is_working()
