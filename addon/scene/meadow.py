@@ -10,8 +10,7 @@ from .drafts import Draft
 from .meshes import fill_surface
 from .nodes import nodes_of
 from .shader_parts import finish, noise
-
-HORIZON = (0.78, 0.86, 0.88, 1)
+from .sky import HAZE
 
 _REACH = 300  # sizes of the plants
 _TUFTS, _BLADES = 7000, 7
@@ -32,9 +31,7 @@ def _material(size: float, draft: Draft) -> bpy.types.Material:
     far = nodes.math("DIVIDE", nodes.add("ShaderNodeCameraData").outputs["View Distance"], -45 * size)
     haze = nodes.math("SUBTRACT", 1, nodes.math("EXPONENT", far))
     haze = nodes.math("MULTIPLY", haze, nodes.add("ShaderNodeLightPath").outputs["Is Camera Ray"])
-    finish(
-        nodes, nodes.add("ShaderNodeMixShader", {0: haze, 1: grass, 2: nodes.add("ShaderNodeEmission", {0: HORIZON})})
-    )
+    finish(nodes, nodes.add("ShaderNodeMixShader", {0: haze, 1: grass, 2: nodes.add("ShaderNodeEmission", {0: HAZE})}))
     material.cycles.emission_sampling = "NONE"
     return material
 

@@ -14,8 +14,8 @@ from ...core.plant.extent import Extent
 from ...core.plant.graph import Plant
 from ...core.plant.source import Grown
 from .drafts import Draft
-from .meadow import HORIZON, add_meadow
-from .nodes import nodes_of
+from .meadow import add_meadow
+from .sky import new_sky
 
 _LENS, _SENSOR = 70.0, 36.0
 _MARGIN = 1.12
@@ -62,13 +62,7 @@ def _add_camera(scene: bpy.types.Scene, points: Array, draft: Draft, pitch: floa
 
 
 def _add_daylight(scene: bpy.types.Scene, draft: Draft) -> bpy.types.Object:
-    scene.world = draft.add(bpy.data.worlds.new("Sky"))
-    nodes = nodes_of(scene.world)
-    height = nodes.add("ShaderNodeSeparateXYZ", {0: nodes.add("ShaderNodeTexCoord")}).outputs[2]
-    sky = nodes.mix(nodes.math("POWER", nodes.math("MAXIMUM", height, 0), 0.55), HORIZON, (0.04, 0.25, 0.62, 1))
-    # The sky lights the plant with a paler colour than it shows, which keeps the shade from turning blue.
-    sky = nodes.mix(nodes.add("ShaderNodeLightPath").outputs["Is Camera Ray"], (0.64, 0.76, 0.9, 1), sky)
-    nodes.add("ShaderNodeOutputWorld", {"Surface": nodes.add("ShaderNodeBackground", {"Color": sky})})
+    scene.world = new_sky(draft)
     light = draft.add(bpy.data.lights.new("Sun", "SUN"))
     light.energy, light.color, light.angle = 4.6, (1.0, 0.95, 0.84), math.radians(1.0)
     sun = draft.add(bpy.data.objects.new("Sun", light))

@@ -194,7 +194,7 @@ def _raise_buttresses(mesh: Mesh, plant: Plant) -> None:
     apart = np.arctan2(outward[:, 1], outward[:, 0])[:, None] - np.arctan2(toward[:, 1], toward[:, 0])
     sizes = wood.start_radius[roots] / wood.start_radius[roots].mean()
     lobe = (sizes * np.exp((np.cos(apart) - 1) * 2 / _LOBE**2)).max(axis=1)
-    swell = (lobe - 0.72) * np.exp(-rise / FLARE_HEIGHT) + 0.75 * lobe**2 * np.exp(-rise / 0.45)
+    swell = (lobe - 0.72) * np.exp(-rise / FLARE_HEIGHT) + 0.6 * lobe**2 * np.exp(-rise / 0.45)
     swell *= plant.look.bark.flare * girth / np.maximum(np.hypot(*outward.T), 0.5 * girth)
     points[:, :2] += outward * swell[:, None]
     points[:, 2] += ground_at(plant, points) * (1 - smooth_step(rise, 0.0, 4.0)) - _SKIRT * girth * np.exp(-rise / 0.3)

@@ -35,6 +35,7 @@ _STRAY = 0.3  # radii by which the wood may leave a straight line between rings
 _STRAY_PER_METRE = 0.025
 _TAPER = 0.12  # change of radius that calls for a ring
 _STEEPEST_TAPER = 0.2  # radius lost over length, above a fork
+_EASING = 3.0  # radii over which a stem takes up two thirds of a step in its girth
 _STEP = 2.5  # ratio of radii at which an axis goes on in a new tube
 _MOST_EXTRA_SIDES = 2_000_000  # over three, summed over the internodes
 FLARE_HEIGHT = 1.3  # radii over which the flare falls to 1/e
@@ -298,6 +299,21 @@ def _round_bends(spines: Spines, chosen: Array) -> None:
                 before = own
 
 
+@kernel
+def _ease_steps(spines: Spines, chosen: Array) -> None:
+    """Spread the loss of girth at each branch over the wood above it, where it would be a shoulder all round."""
+    for spine in chosen:
+        first, end = spines.offsets[spine] + COLLAR_RINGS * (spines.bearer[spine] >= 0), spines.offsets[spine + 1]
+        extra, below = 0.0, spines.radius[first] * (1 - spines.flared[first])
+        for ring in range(first + 1, end):
+            span = distance(vector_at(spines.centre, ring), vector_at(spines.centre, ring - 1))
+            own = spines.radius[ring] * (1 - spines.flared[ring])
+            # A long stretch tapers slowly as it is.
+            extra = max(0.0, extra + (below - own) * math.exp(-span / (_EASING * below + 1e-300)))
+            extra *= math.exp(-span / (_EASING * below + 1e-300))
+            spines.radius[ring], below = spines.radius[ring] + min(extra, 0.6 * own), own
+
+
 def mark_standing(spines: Spines, stems: Array) -> None:
     """Put on the ground those of some spines that rise from their first ring."""
     feet, ends = spines.offsets[stems], spines.offsets[stems + 1]
@@ -352,6 +368,8 @@ def spines_of(plant: Plant) -> tuple[Spines, Array]:
     sides = sides_for(wood.start_radius[spines.first], thickest)
     np.maximum.at(sides, spines.bearer[spines.bearer >= 0], LIMB_SIDES + 1)
     _round_bends(spines, np.flatnonzero(sides >= LIMB_SIDES))
+    if plant.look.bark.detail:
+        _ease_steps(spines, np.flatnonzero(sides >= LIMB_SIDES))
     return spines, sides
 
 

@@ -21,7 +21,8 @@ from .tube_surface import RING, RINGS_SEARCHED, SIDE, Tube, locate, on_bark, sid
 # take. They are tried in turn until one finds room, and the last is left on the bark if none does.
 _COLLARS = ((1.3, 0.42), (1.15, 0.3), (1.0, 0.2), (0.8, 0.12), (1.3, 0.42))
 _WIDEST_FOOT = 0.8  # of the bearer's radius, so that every side of a limb starts inside its bearer
-_THICK = 0.5  # of the bearer's radius; the collar of a thicker limb would stand off the bark if it were not stitched
+_THICK = 0.3  # of the bearer's radius; the collar of a thicker limb would stand off the bark if it were not stitched
+_SPUR = 0.9  # share of its foot's length by which a limb with no collar runs on down its bearer
 _BISECTIONS = 7  # find the bark to within a hundredth of the collar's length
 _POINT = 2  # the column of a foot from which its X, Y and Z follow its ring and side
 
@@ -68,12 +69,14 @@ def _shape_collar(mesh: Mesh, limb: Tube, bearer: Tube, foot: Array, collar: tup
 
 
 @helper
-def _sink(spines: Spines, mesh: Mesh, limb: Tube, foot: Array) -> None:
-    """Run a limb straight into its bearer, with no collar."""
+def _sink(spines: Spines, mesh: Mesh, limb: Tube, bearer: Tube, foot: Array) -> None:
+    """Run a limb into its bearer with no collar. Its lower side goes on down, so that it rises from the bark slowly."""
+    bottom, top = span_of(foot, limb.sides, integer(RING))
     for side in range(limb.sides):
-        at_foot = foot[side, _POINT], foot[side, _POINT + 1], foot[side, _POINT + 2]
-        put_vector(mesh.position, limb.vertex + side, blend(at_foot, 0.5, vector_at(spines.centre, limb.ring), 0.5))
-        put_vector(mesh.position, limb.vertex + limb.sides + side, at_foot)
+        ring = max(0.0, foot[side, RING] - _SPUR * (top - foot[side, RING]) ** 2 / (top - bottom + 1e-9))
+        centre, bark = vector_at(spines.centre, bearer.ring + int(ring)), on_bark(mesh, bearer, ring, foot[side, SIDE])
+        put_vector(mesh.position, limb.vertex + side, blend(bark, 0.5, centre, 0.5))
+        put_vector(mesh.position, limb.vertex + limb.sides + side, blend(bark, 0.9, centre, 0.1))
 
 
 @helper
@@ -108,7 +111,7 @@ def _join(spines: Spines, sides: Array, at: Array, order: Array, mesh: Mesh, scr
                 seams.is_joined[spine] = row > before
         is_thick = spines.radius[limb.ring + COLLAR_RINGS] > _THICK * spines.radius[bearer.ring + spines.fork[spine]]
         if is_thick and not seams.is_joined[spine]:
-            _sink(spines, mesh, limb, foot)
+            _sink(spines, mesh, limb, bearer, foot)
         _map_collar(mesh, limb)
     return int(row)
 

@@ -39,6 +39,8 @@ def _roughen(
                 if depth > 0:
                     phase = flutes * (turn - wound) + 1.3 * math.sin(turn - wound + 0.4 * drift)
                     swell += depth * math.sin(phase) * (0.7 + 0.4 * math.sin(2 * (turn - wound) + drift))
+                    # Fluted wood also swells more on one side and then on another.
+                    swell += fluting * math.sin(2.3 * drift + math.sin(turn + drift)) * math.sin(turn - 1.4 * drift)
                 if spines.flared[ring] > 0.001:
                     swell += (
                         lobes
