@@ -9,6 +9,7 @@ from .automaton.request import Request, engine_for
 from .automaton.roots import with_roots
 from .automaton.species import Species
 from .automaton.species_file import SpeciesLike, load_species, parse_species, species_text
+from .automaton.stand_height import height_curve
 from .base.errors import PhytomerError, PhytomerWarning, brief
 from .base.progress import Progress, Work, finish
 from .base.settings import from_mapping, settings_of, to_mapping
@@ -20,6 +21,9 @@ from .plant.parts import substructure
 from .plant.seasons import in_season
 from .plant.source import Grown
 from .plant.wood_kinds import painted_by_kind
+
+_LIKELY_SITES = (0.4, 1.7)  # of a species' own site index
+_CLOSEST_SPACING = 0.09  # of a stand's height; yield tables have 0.15 and more
 
 
 def grow(
@@ -116,11 +120,30 @@ def _check_stand(species: Species, request: Request, environment: Environment | 
             f"{species.name} takes its sizes from biomass, so 'spacing' and 'site_index' cannot set them; use "
             "'ground_area' and 'climate' in its [biomass], or an environment"
         )
+    _warn_if_unlikely(species, request)
     lacks = [key for key in ("site_index", "leaf_area_index") if not getattr(species.forest, key)]
     if request.spacing and (lacks := lacks[bool(request.site_index and "site_index" in lacks) :]):
         effects = {"site_index": "grows no taller", "leaf_area_index": "may be too thick"}
         message = f"{species.name} has no {' or '.join(map(repr, lacks))} in [forest], so in a stand it "
         warnings.warn(message + " and ".join(map(effects.__getitem__, lacks)), PhytomerWarning, stacklevel=2)
+
+
+def _warn_if_unlikely(species: Species, request: Request) -> None:
+    own, age = species.forest.site_index, request.age or species.age
+    low, high = (own * share for share in _LIKELY_SITES)
+    if own and request.site_index and not low <= request.site_index <= high:
+        message = (
+            f"{species.name}: a 'site_index' of {request.site_index:g} m is outside the {low:.0f} to {high:.0f} m "
+            "that suit this species, so the plant may be unlike any real one"
+        )
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
+    height = (request.site_index or own) * height_curve(species.forest, age)[age]
+    if 0 < request.spacing < _CLOSEST_SPACING * height:
+        message = (
+            f"{species.name}: a real stand that is {height:.0f} m tall has thinned itself to a spacing of at least "
+            f"{_CLOSEST_SPACING * height:.1f} m, so at {request.spacing:g} m the stem is too slender"
+        )
+        warnings.warn(message, PhytomerWarning, stacklevel=2)
 
 
 def _finished(plant: Plant, species: Species, request: Request) -> Plant:

@@ -17,7 +17,7 @@ from ...core.physiology.environment_file import load_environment
 from ..objects import live_update, plant_objects
 from ..scene.instancer import modifier_of
 from ..sources import environments, grown
-from ..sources.ground import laid_on, uneven_ground_at
+from ..sources.ground import keep_ground, laid_on, uneven_ground_at
 from ..state import stored
 from ..state.folders import path_of, path_property, species_named, species_presets
 from ..state.properties import REQUEST
@@ -93,6 +93,7 @@ class PHYTOMER_OT_grow(Staged):
         target = yield from plant_objects.adding(plant, with_site=not self.use_scene)
         with stored.quietly():
             target.phytomer.ground = ground
+            keep_ground(target, None)
             target.phytomer.environment.enabled = environment is not None
         self.age = plant.source.age
 

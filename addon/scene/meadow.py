@@ -1,9 +1,11 @@
 """The ground of a picture: short grass that reaches to a hazy horizon."""
 
+from collections.abc import Callable
+
 import bpy
 import numpy as np
 
-from ...core.base.arrays import Array, arange
+from ...core.base.arrays import Array, arange, smooth_step
 from ...core.geometry.polygons import polygons
 from ...core.mesh.buffers import from_polygons
 from .drafts import Draft
@@ -13,6 +15,7 @@ from .shader_parts import finish, noise
 from .sky import HAZE
 
 _REACH = 300  # sizes of the plants
+_LIE_KEPT, _LIE_END = 0.08, 0.4  # likewise
 _TUFTS, _BLADES = 7000, 7
 _TALLEST, _TALLEST_SHARE = 0.13, 0.006  # metres, and of the plants' size
 
@@ -53,15 +56,35 @@ def _blades(foot: Array, height: float) -> Array:
     return np.asarray(corners.reshape(-1, 3) + foot)
 
 
-def add_meadow(scene: bpy.types.Scene, points: Array, level: float, draft: Draft, has_blades: bool = False) -> None:
-    """Level ground that reaches far around some points. Blades of grass stand around the origin."""
+def _sheet(middle: Array, ticks: Array) -> Array:
+    """The triangles of a level grid."""
+    nodes = middle + np.dstack([*np.meshgrid(ticks, ticks, indexing="ij"), np.zeros((len(ticks), len(ticks)))])
+    low, high = slice(-1), slice(1, None)
+    corners = ((low, low), (high, low), (high, high), (low, low), (high, high), (low, high))
+    return np.stack([nodes[each] for each in corners], axis=2).reshape(-1, 3)
+
+
+def add_meadow(
+    scene: bpy.types.Scene,
+    points: Array,
+    level: float,
+    draft: Draft,
+    has_blades: bool = False,
+    lie: Callable[[Array], Array] | None = None,
+) -> None:
+    """Ground that reaches far around some points. Blades of grass stand around the origin.
+
+    `lie` gives its height near the origin. Toward the camera it levels out, so that it does not hide the plant.
+    """
     size = max(float(np.linalg.norm(np.ptp(points, axis=0))), 1e-6)
-    middle, mesh = np.append(points[:, :2].mean(axis=0), level), draft.add(bpy.data.meshes.new("Ground"))
-    corners = middle + _REACH * size * np.array(
-        [(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, -1, 0), (1, 1, 0), (-1, 1, 0)], float
-    )
+    foot, mesh = np.array([0, 0, level], np.float64), draft.add(bpy.data.meshes.new("Ground"))
+    near = np.linspace(-_LIE_END, _LIE_END, 121 * (lie is not None))
+    middle = foot if lie else np.append(points[:, :2].mean(axis=0), level)
+    corners = _sheet(middle, size * np.array([-_REACH, *near, _REACH], np.float64))
     if has_blades:
-        corners = np.vstack([corners, _blades(np.array([0, 0, level]), min(_TALLEST, _TALLEST_SHARE * size))])
+        corners = np.vstack([corners, _blades(foot, min(_TALLEST, _TALLEST_SHARE * size))])
+    if lie:
+        corners[:, 2] += lie(corners) * (1 - smooth_step(-corners[:, 1] / size, _LIE_KEPT, _LIE_END))
     surface = from_polygons(polygons(corners, arange(len(corners)).reshape(-1, 3)), 0)
     fill_surface(mesh, surface, [_material(size, draft)])
     scene.collection.objects.link(draft.add(bpy.data.objects.new("Ground", mesh)))

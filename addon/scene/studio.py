@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import bpy
 import numpy as np
@@ -12,6 +13,7 @@ from ...core.base.picture import Picture
 from ...core.mesh.plant_mesh import PlantMesh
 from ...core.plant.extent import Extent
 from ...core.plant.graph import Plant
+from ...core.plant.ground import ground_at
 from ...core.plant.source import Grown
 from .drafts import Draft
 from .meadow import add_meadow
@@ -79,7 +81,8 @@ def add_ground(scene: bpy.types.Scene, plant: Plant, points: Array, draft: Draft
     shows_roots = isinstance(source := plant.source, Grown) and source.roots == "whole"
     if shows_roots or len(plant.shapes) or not len(plant.internodes.parent):
         level = min(level, points[:, 2].min() - 1e-4 * np.linalg.norm(np.ptp(points, axis=0)))
-    add_meadow(scene, points, level, draft, has_blades=not shows_roots)
+    is_uneven = isinstance(source, Grown) and source.ground is not None and not shows_roots
+    add_meadow(scene, points, level, draft, not shows_roots, partial(ground_at, plant) if is_uneven else None)
 
 
 def set_up(

@@ -1,6 +1,8 @@
 """The object that a grown plant stands on, and the heights of it that the plant's roots follow."""
 
+import dataclasses
 import warnings
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import bpy
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 _STANDS_ON, _FURTHEST = 0.25, 2.0  # metres between a foot and the ground: to be found, and to be followed
 _STEEPEST = 1.5  # rise over run
+_KEPT = "phytomer_terrain"
 
 
 def _heights(ground: bpy.types.Object, matrix: Matrix, places: Array, above: float) -> Array:
@@ -44,7 +47,7 @@ def laid_on(plant: "Plant", ground: bpy.types.Object | None, matrix: Matrix) -> 
     """With its roots on some ground, if it is shown through a matrix. Past the edge, they keep the nearest height."""
     if ground is None:
         return plant
-    from ...core.plant.ground import SAMPLES, on_ground
+    from ...core.plant.ground import SAMPLES, on_ground, warn_if_buried
 
     heights = _heights(ground, matrix, SAMPLES, _FURTHEST) if ground.visible_get() else np.full(len(SAMPLES), np.nan)
     if not abs(heights[len(heights) // 2]) < _FURTHEST:
@@ -53,4 +56,21 @@ def laid_on(plant: "Plant", ground: bpy.types.Object | None, matrix: Matrix) -> 
         return plant
     known, missing = np.flatnonzero(np.isfinite(heights)), np.flatnonzero(np.isnan(heights))
     heights[missing] = heights[known[np.linalg.norm(SAMPLES[missing, None] - SAMPLES[known], axis=2).argmin(axis=1)]]
-    return on_ground(plant, heights)
+    warn_if_buried(laid := on_ground(plant, heights))
+    return laid
+
+
+def keep_ground(target: bpy.types.Object, heights: Sequence[float] | None, origin: Sequence[float] = ()) -> None:
+    """Have an object remember the terrain of a plant that came from a file, or else forget it."""
+    target.pop(_KEPT, None)
+    if heights is not None:
+        target[_KEPT] = {"heights": list(map(float, heights)), "origin": list(map(float, origin))}
+
+
+def on_kept_ground(plant: "Plant", target: bpy.types.Object) -> "Plant":
+    """On the terrain that an object remembers, if it does."""
+    if (kept := target.get(_KEPT)) is None:
+        return plant
+    from ...core.plant.ground import on_ground
+
+    return dataclasses.replace(on_ground(plant, np.array(kept["heights"])), origin=tuple(kept["origin"]))

@@ -16,7 +16,7 @@ from ..scene.drafts import Draft
 from ..scene.landmarks import plant_matrix
 from ..state import stored
 from . import environments
-from .ground import laid_on
+from .ground import keep_ground, laid_on, on_kept_ground
 from .source import Changed, ObjectSource, Settings
 
 if TYPE_CHECKING:
@@ -38,7 +38,9 @@ def settings_of(target: bpy.types.Object) -> Settings:
 
 def _on_its_ground(plant: "Plant", target: bpy.types.Object) -> "Plant":
     ground = target.phytomer.ground
-    return laid_on(plant, ground, Matrix(plant_matrix(target).tolist())) if ground else plant
+    if ground:
+        return laid_on(plant, ground, Matrix(plant_matrix(target).tolist()))
+    return plant if target.phytomer.environment.enabled else on_kept_ground(plant, target)
 
 
 def _making(target: bpy.types.Object, changed: Changed) -> "Work[Plant]":
@@ -73,6 +75,7 @@ def _store(target: bpy.types.Object, plant: "Plant", _draft: Draft) -> None:
 
         species, request, _ = inputs_of(dataclasses.replace(source, environment=None), plant.name)
         stored.store(target, species, request)
+        keep_ground(target, source.ground, plant.origin)
 
 
 SOURCE = ObjectSource(stored.is_grown, _making, _kinds_of_work, _store, operator="regrow")

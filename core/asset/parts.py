@@ -15,6 +15,7 @@ from ..plant.columns import LEAF
 from ..plant.graph import Plant
 from ..plant.look import Bark
 from ..plant.organ_kinds import MATERIAL_KINDS
+from ..plant.shapes import PAINT_NAMES
 from . import textures
 from .model import Material, Part
 
@@ -40,6 +41,9 @@ class Palette:
     def _new(self, slot: int, is_twig: bool) -> Material:
         plant, look, kind = self.plant, self.plant.look, self.kinds[slot]
         name = f"{self.name}_{'twig' if is_twig else kind}" + f"_{slot - FIRST_OWN + 1}" * (slot >= FIRST_OWN)
+        own = plant.paints[slot - FIRST_OWN].name if 0 <= slot - FIRST_OWN < len(plant.paints) else ""
+        if own in PAINT_NAMES.values():
+            name = f"{self.name}_{own.replace(' ', '_')}" + "_twig" * is_twig
         if kind == "bark":
             bark = look.bark if slot == WOOD else _painted(look.bark, self._colours[slot])
             size = _BARK_PIXELS if slot == WOOD and not self._is_draft else _PAINTED_BARK_PIXELS

@@ -72,6 +72,9 @@ def idle_in(kind: type[Table], table: Any, species: Any) -> Reasons:
         return _of_biomass(table, species)
     if kind in (Habit, DeadWood, Forest) and species.sizes != "direct":
         return _when(True, "where 'sizes' is source-sink, outside an environment", *_keys(kind))
+    if kind is DeadWood:
+        has_limbs = any(not axis.samples for axis in species.axis)
+        return _when(not has_limbs, "while no axis has 'samples' of 0, outside an environment", *_keys(kind))
     if kind is Habit:
         idle = _when(not table.sprouting, "without 'sprouting'", "sprouts_as")
         return idle | _when(not table.room, "without 'room'", "billows")

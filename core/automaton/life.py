@@ -72,9 +72,9 @@ class Roots(Table):
     """
 
     count: int = setting(0, "Main roots that leave the foot of the trunk", 0, 16)
-    surface: float = setting(1.5, "How far they run along the surface before they enter the ground", 0, 20)
-    spread: float = setting(12.0, "How far they reach underground", 1, 100)
-    depth: float = setting(3.0, "How far down the tap root and the sinkers go", 0.2, 100)
+    surface: float = setting(1.5, "Diameters of the trunk for which they run along the surface", 0, 20)
+    spread: float = setting(12.0, "Diameters of the trunk that they reach underground", 1, 100)
+    depth: float = setting(3.0, "Diameters of the trunk that the tap root and the sinkers go down", 0.2, 100)
     tap_root: float = setting(0.15, "Share of the trunk's section that goes on as a tap root", 0, 0.9)
 
 

@@ -46,5 +46,7 @@ class Pace:
         self._rise += (rise - self._rise) * (cycles / _LOOKING_AHEAD if self._rise else 1)
         if self._rise:
             needed = np.clip((self._heights[cycle + _LOOKING_AHEAD] - top) / (_LOOKING_AHEAD * self._rise), *_PACES)
-            self.value = float(self.usual + share * (needed - self.usual))
+            # What it lacks adds up, so without this limit far neighbours would draw it as high as near ones.
+            most = self.usual + (_PACES[1] - self.usual) * share**2
+            self.value = float(min(self.usual + share * (needed - self.usual), max(most, self.usual)))
         return self.value

@@ -17,6 +17,7 @@ from ..geometry.polygons import Polygons, points_of
 from ..geometry.sweeps import extrusion, sphere
 from ..plant.graph import Plant
 from ..plant.parts import branch_system, part_of
+from ..plant.wood_kinds import without_roots
 from .surface import surface_of
 
 _SHAPES = np.geomspace(0.5, 8, 60)
@@ -119,7 +120,7 @@ def fit_envelope(source: Plant | Polygons | ArrayLike, asked: FitOptions) -> Fit
     surface: InstancedTriangles | None = None
     if isinstance(source, Plant):
         surface = surface_of(
-            part_of(source if asked.branch is None else branch_system(source, asked.branch), asked.part)
+            part_of(without_roots(source) if asked.branch is None else branch_system(source, asked.branch), asked.part)
         )
     elif isinstance(source, Polygons):
         surface = surface_of(source)
@@ -150,7 +151,7 @@ def fit(
         "convex" for the convex hull, "box", "sphere" for the smallest one, "inertia" for a box along the axes of
         inertia, or "asymmetric" for Cescatti's crown.
     part : str
-        Of a plant: "whole", "crown", "leaves" or "wood".
+        Of a plant: "whole", "crown", "leaves" or "wood". Roots are left out.
     branch : int, optional
         Fit only what this internode bears. It is numbered as in `branch_system`.
 

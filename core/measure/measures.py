@@ -21,6 +21,7 @@ from ..grow import growing, inputs_of
 from ..plant.columns import LEAF, ROOT
 from ..plant.extent import BREAST_HEIGHT
 from ..plant.graph import Plant
+from ..plant.ground import ground_at
 from ..plant.parts import has_leaves, part_of
 from ..plant.source import Grown, Measured
 from ..plant.summary import summarize
@@ -71,12 +72,12 @@ def _hull_of(surface: InstancedTriangles) -> Polygons | None:
     return convex_hull(surface.corners) if surface.area and hull_faces(surface.corners) is not None else None
 
 
-def _crown(hull: Polygons | None, surface: InstancedTriangles) -> dict[str, float]:
+def _crown(hull: Polygons | None, surface: InstancedTriangles, foot: float) -> dict[str, float]:
     low, high = (surface.corners.min(axis=0), surface.corners.max(axis=0)) if surface.area else np.zeros((2, 3))
     figures = {"crown_volume_m3": hull.volume if hull else 0.0, "crown_surface_m2": hull.area if hull else 0.0}
     return figures | {
         "crown_width_m": float((high - low)[:2].mean()),
-        "crown_base_m": float(low[2] + surface.origin[2]),
+        "crown_base_m": float(low[2] + surface.origin[2] - foot),
     }
 
 
@@ -106,7 +107,7 @@ def _of_roots(plant: Plant) -> dict[str, float]:
     return {
         "root_volume_m3": summarize(plant).root_volume_m3,
         "root_length_m": float((copies * np.linalg.norm(wood.end - wood.start, axis=1))[is_root].sum()),
-        "root_depth_m": float(max(0, -ends[:, 2].min())),
+        "root_depth_m": float(max(0, (ground_at(plant, wood.end[is_root]) - ends[:, 2]).max())),
         "root_spread_m": float(np.hypot(ends[:, 0], ends[:, 1]).max()),
     }
 
@@ -177,7 +178,8 @@ def measuring(source: Plant | Polygons, asked: MeasureOptions, name: str = "") -
             leaves, smallest = crown, float(np.median(source.organs.length[source.organs.kind == LEAF]))
     yield "Adding up"
     figures, tables = _of_plant(source, whole, leaves) if isinstance(source, Plant) else _of_mesh(source, whole)
-    figures |= roots | _crown(hull := _hull_of(crown), crown)
+    foot = source.origin[2] + source.internodes.start[:1, 2].sum() if isinstance(source, Plant) else 0.0
+    figures |= roots | _crown(hull := _hull_of(crown), crown, foot)
     figures["box_dimension"], tables["boxes"] = box_counts(*(yield from occupied_boxes(leaves)), smallest)
     figures["lacunarity"] = float(
         np.exp(np.log(tables["boxes"]["lacunarity"][tables["boxes"]["in_regression"]]).mean())

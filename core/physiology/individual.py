@@ -49,6 +49,7 @@ from .stress import Stress, photosynthesis, stress_of
 MOST_ROWS = 4_000_000
 """Living internodes and buds of one site, each shared shoot counted once."""
 
+_AFTER_PESTS = 0.5  # of their length, which shoots lose in the year after all leaves were eaten
 _SEEDLING = 3  # cycles, in which a plant has no crown to speak of
 
 
@@ -102,6 +103,7 @@ class Individual:
         self.ledger: list[dict[str, float]] = []
         self._shed_wood = self._mean_light = 0.0
         self._hunger, self.eaten, self._crown = 0, 0.0, NO_CROWN
+        self._thrift = 1.0
         self.competition = Competition(species.forest, seedling.age)
         self.fallen = Fallen(species.dead_wood, seedling.age) if species.dead_wood != DeadWood() else None
         self._stress = Stress(1.0, 1.0, 1.0, 0.0, 1.0)
@@ -144,6 +146,7 @@ class Individual:
         """Shed what is due, open the buds, spend the last cycle's biomass, and settle under the new load."""
         self.cycle += 1
         body, patience = self.rows.body, self.seedling.species.response.patience
+        self._thrift = 1 - _AFTER_PESTS * self.eaten
         self._stress, self.eaten = stress_of(self.seedling.species.response, weather), weather.defoliation
         self.is_alive = self.is_alive and not self.allocation.is_exhausted(self.cycle) and self._hunger < 2 * patience
         if not self.is_alive:
@@ -202,7 +205,7 @@ class Individual:
             self.cycle,
             breaking,
             stress.pace,
-            stress.stretch,
+            stress.stretch * self._thrift,
             stress.frost,
             self.competition.pace.value,
             self.competition.reach,

@@ -1,14 +1,17 @@
 """The lie of the ground around a plant's foot, which its roots follow."""
 
 import dataclasses
+import warnings
 
 import numpy as np
 
 from ..base.arrays import Array, arange
+from ..base.errors import PhytomerWarning
 from .columns import ROOT
 from .graph import Plant
 from .source import Grown
 
+_BURIED = 0.3  # metres under the ground, from which a branch is warned of
 _OUTWARD = (0.15, 0.3, 0.5, 0.75, 1.0, 1.3, 1.7, 2.2, 3.0, 4.0, 6.0, 10.0, 20.0)
 TICKS = np.array([*(-each for each in _OUTWARD[::-1]), 0.0, *_OUTWARD])
 """Metres from the foot, along X and along Y, at which the ground is sampled."""
@@ -39,3 +42,15 @@ def on_ground(plant: Plant, heights: Array) -> Plant:
     for points in (start, end):
         points[is_root, 2] += ground_at(plant, points[is_root])
     return dataclasses.replace(plant, internodes=plant.internodes._replace(start=start, end=end))
+
+
+def warn_if_buried(plant: Plant) -> None:
+    """Say so if its ground rises into its crown, since only roots follow the ground."""
+    wood, own = plant.internodes, slice(plant.internode_offsets[1])
+    ends = wood.end[own][(wood.kind[own] != ROOT) & (wood.order[own] > 0)]
+    if (depth := (ground_at(plant, ends) - np.maximum(ends[:, 2], 0)).max(initial=0)) > _BURIED:
+        message = (
+            f"{plant.name}: its branches reach up to {depth:.1f} m into the slope, since only its roots follow the "
+            "ground; raise 'browse_line' in [habit], or grow it in an environment with the slope as an obstacle"
+        )
+        warnings.warn(message, PhytomerWarning, stacklevel=2)

@@ -72,3 +72,26 @@ def test_all_bark_of_one_pattern_shares_one_packed_image_and_moss_follows_its_se
     bpy.context.view_layer.objects.active = plant
     plant.phytomer.species.bark.moss = 0.9
     assert plant.data.materials[0].node_tree.nodes["moss"].outputs[0].default_value == pytest.approx(0.9)
+
+
+def test_a_plant_from_a_file_stays_on_its_terrain_through_export_and_regrowth(tmp_path):
+    (tmp_path / "bank.asc").write_text("ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 20\n300 306\n300 306\n")
+    laid = phytomer.on_terrain(phytomer.grow("oak", 30, season="bare"), tmp_path / "bank.asc")
+    phytomer.save(laid, tmp_path / "laid.npz")
+    bpy.ops.phytomer.import_plant(filepath=str(tmp_path / "laid.npz"))
+    bpy.ops.phytomer.export_plant(filepath=str(tmp_path / "back.npz"))
+    back = phytomer.load(tmp_path / "back.npz")
+    assert back.origin == pytest.approx(laid.origin)
+    np.testing.assert_allclose(back.internodes.end, laid.internodes.end, atol=1e-6)
+    bpy.ops.phytomer.regrow()
+    x, _, z = points_of(bpy.context.object, "roots").T
+    assert np.polyfit(x, z, 1)[0] == pytest.approx(0.3, abs=0.05)
+
+
+def test_clearing_the_ground_levels_the_roots():
+    slope(20)
+    plant = grow()
+    plant.phytomer.ground = None
+    bpy.ops.phytomer.regrow()
+    x, _, z = points_of(plant, "roots").T
+    assert np.polyfit(x, z, 1)[0] == pytest.approx(0, abs=0.05)

@@ -21,6 +21,7 @@ _PLANTED = 1.0  # metres between seedlings, unless the stand is still closer tha
 _LIT_DEPTH = 1.5  # spacings below the top at which the light has fallen to 1/e
 _CROWNS_MEET, _CROWNS_END = 0.5, 0.8  # spacings from the stem
 _EDGE_LEAK = 0.12  # of the daylight, which reaches the closed side of a tree at the edge
+_EDGE_END = 1.1  # spacings along the edge, to which its crown can reach
 _ROOM = 0.12  # spacings
 _STRAIGHTER = {"wander": 0.65, "crookedness": 0.5, "relay_angle": 0.5, "inclination": 1.0, "forking": 0.25}
 """What a closed stand takes from these keys of a stem."""
@@ -84,7 +85,10 @@ class Neighbours:
         # The neighbours' tops are rounded, so the gap widens toward the sky.
         closed = np.exp(-(depth**2)) * (1 - outside * np.minimum(1, 0.4 + 4 * depth))
         is_free = np.clip(3 * (level[:, 0] * self._open[0] + level[:, 1] * self._open[1]), 0, 1)
-        leak = _EDGE_LEAK * self._open.any()
+        # The other trees of the edge reach out as far, and leave it only its own strip.
+        along = np.abs(level[:, 0] * self._open[1] - level[:, 1] * self._open[0])
+        is_free *= np.clip((_EDGE_END - along) / (_EDGE_END - _CROWNS_MEET), 0, 1)
+        leak = _EDGE_LEAK * self._open.any() * (1 - outside)
         light[:, 0] *= is_free + (1 - is_free) * (leak + (1 - leak) * closed)
         inward = np.minimum(reach / _CROWNS_MEET, 1) * (1 - is_free) / np.maximum(reach, 1e-9)
         light[:, 1:] += 0.5 * self._open * (1 - np.exp(-depth))[:, None] - 0.15 * level * inward[:, None]

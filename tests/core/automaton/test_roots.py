@@ -125,3 +125,34 @@ def test_a_terrain_that_cannot_be_stood_on_is_told(tmp_path):
         phytomer.on_terrain(phytomer.grow("oak", 5), bank(tmp_path), (70, 3))
     with pytest.warns(PhytomerWarning, match="no roots"):
         phytomer.on_terrain(phytomer.grow(POLE, 2), bank(tmp_path))
+
+
+def test_measures_on_a_terrain_are_from_the_ground(tmp_path):
+    level = phytomer.grow("oak", 16, roots="whole")
+    own, laid = (
+        phytomer.measure(each, beams=8).figures for each in (level, phytomer.on_terrain(level, bank(tmp_path)))
+    )
+    for key in ("crown_base_m", "root_depth_m"):
+        assert laid[key] == pytest.approx(own[key], abs=0.01)
+
+
+def test_an_envelope_leaves_the_roots_out():
+    rooted, bare = (phytomer.fit(phytomer.grow("oak", 12, roots=each), "box") for each in ("whole", "none"))
+    assert rooted.figures["volume_m3"] == pytest.approx(bare.figures["volume_m3"])
+
+
+def test_a_cliff_a_hole_and_a_buried_crown_are_told(tmp_path):
+    head = "ncols 3\nnrows 3\nxllcorner 0\nyllcorner 0\ncellsize 20\nNODATA_value -9\n"
+    (path := tmp_path / "cliff.asc").write_text(head + "0 60 120\n" * 3)
+    with pytest.warns(PhytomerWarning) as said:
+        phytomer.on_terrain(phytomer.grow("oak", 40), path)
+    assert ["slopes by 72°" in str(said[0].message), "into the slope" in str(said[1].message)] == [True, True]
+    path.write_text(head + "0 0 0\n0 -9 0\n0 0 0\n")
+    with pytest.raises(PhytomerError, match="no height at 30, 30"):
+        phytomer.on_terrain(phytomer.grow("oak", 5), path, (30, 30))
+
+
+def test_an_export_names_the_materials_of_dead_wood_and_roots(tmp_path):
+    phytomer.save(phytomer.grow("scots-pine", 22, 2), tmp_path / "pine.glb", lods=1)
+    text = (tmp_path / "pine.glb").read_bytes()
+    assert (b"_dead_wood" in text, b"_roots" in text) == (True, True)

@@ -122,3 +122,21 @@ def test_real_neighbours_make_a_pine_taller_and_more_slender():
     )
     assert crowded.height_m > 1.15 * max(alone.height_m, unaware.height_m)
     assert crowded.dbh_m < 0.8 * alone.dbh_m
+
+
+def test_an_edge_tree_keeps_to_its_own_strip_of_the_edge():
+    along, out, _ = leaves_of(phytomer.grow("oak", 60, 2, spacing=5, open_side="north")).T
+    assert np.quantile(np.abs(along), 0.98) < 1.3 * 5 < np.quantile(out, 0.98)
+
+
+@pytest.mark.parametrize(
+    ("name", "more", "message"),
+    [
+        ("oak", {"site_index": 70}, "'site_index' of 70 m is outside"),
+        ("hazel", {"site_index": 20}, "'site_index' of 20 m is outside"),
+        ("oak", {"spacing": 0.5}, "has thinned itself"),
+    ],
+)
+def test_an_unlikely_stand_is_warned_of(name, more, message):
+    with pytest.warns(PhytomerWarning, match=message):
+        phytomer.grow(name, 20, **more)

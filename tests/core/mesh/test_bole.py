@@ -14,6 +14,7 @@ from phytomer.core.base.progress import finish
 from phytomer.core.mesh.bark_tiles import HEIGHT, bark_tile, relief_at
 from phytomer.core.mesh.bole import main_roots
 from phytomer.core.mesh.buffers import from_polygons
+from phytomer.core.mesh.centre_lines import spines_of
 from phytomer.core.mesh.plant_mesh import meshing
 from phytomer.core.mesh.subdivision import divided, normals_and_sizes
 from phytomer.core.plant.look import PATTERNS
@@ -125,3 +126,14 @@ def test_the_buttresses_stand_over_the_main_roots(seed):
     x, y, _ = plant.internodes.end[main_roots(plant.internodes)].T
     apart = np.abs(np.angle(np.exp(1j * (turn[:, None] - np.arctan2(y, x))))).min(axis=1)
     assert radius[(apart < 0.12) & (radius > 0.3)].mean() > 1.3 * radius[(apart > 0.45) & (radius > 0.3)].mean()
+
+
+def test_a_stem_loses_its_girth_at_a_branch_with_no_shoulder():
+    def steepest(detail):
+        oak = phytomer.load_species("oak")
+        spines, _ = spines_of(phytomer.grow(dataclasses.replace(oak, bark=Bark(detail=detail)), 50))
+        trunk = slice(spines.offsets[1])
+        spans = np.linalg.norm(np.diff(spines.centre[trunk], axis=0), axis=1)
+        return (-np.diff(spines.radius[trunk]) / spans)[spines.radius[trunk][1:] > 0.1].max()
+
+    assert steepest(1) < 0.2 < steepest(0)

@@ -265,6 +265,7 @@ def test_pests_take_a_year_of_leaves_and_of_wood():
     assert eaten.cycles["leaf_area"][-1] == pytest.approx(0.3 * sound.cycles["leaf_area"][-1])
     assert eaten.cycles["rings"][-1] < 0.5 * sound.cycles["rings"][-1]
     assert eaten.cycles["production"][-1] < 0.6 * sound.cycles["production"][-1]
+    assert grown(14, in_9=0.9, in_10=0.9, in_11=0.9).cycles["height"][-1] < 0.95 * sound.cycles["height"][-1]
     assert grown(16, in_12=0.9, in_13=0.9).cycles["wood"][-1] < 0.85 * grown(16).cycles["wood"][-1]
 
 
