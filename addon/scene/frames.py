@@ -83,8 +83,8 @@ def inputs_of(instancer: bpy.types.NodeTree) -> dict[str, Any]:
 
 
 def _is_own(nodes: Nodes, given: Any) -> Any:
-    inputs = {2: nodes.attribute(FRAME, "INT"), 3: given["Serial"]}
-    return nodes.add("FunctionNodeCompare", inputs, data_type="INT", operation="EQUAL")
+    # The Compare node has other sockets in Blender 5, and a serial number is exact in single precision.
+    return nodes.math("COMPARE", nodes.attribute(FRAME, "INT"), given["Serial"], 0.25)
 
 
 def movement(nodes: Nodes, mesh: Any, given: Any) -> Any:
