@@ -88,6 +88,6 @@ def test_running_out_of_memory_gives_one_message(monkeypatch, capfd):
     def too_much(_plant):
         return bytearray(1 << 60)
 
-    monkeypatch.setattr("phytomer.cli.plant_output.figures_of", too_much)
+    monkeypatch.setattr("phytomer.core.plant.summary.occurrences", too_much)
     assert main(["grow", "oak", "--age", "2"]) == 2
     assert "not enough memory" in capfd.readouterr().err.splitlines()[-1]
