@@ -88,9 +88,11 @@ def bark_shader(nodes: Nodes, pattern: str, draft: Draft) -> None:
         # An old foot bursts into dark furrows.
         furrows, _, _ = _tiled(nodes, radius, grain, "furrowed", draft)
         burst = nodes.math("MULTIPLY_ADD", patches, 0.3, nodes.math("MULTIPLY_ADD", furrows, -0.13, radius))
-        burst = nodes.ramp(burst, 0.28, 0.35)
-        mark = nodes.math("MAXIMUM", mark, nodes.math("MULTIPLY", burst, nodes.ramp(furrows, 0.2, 1.0, 1.0, 0.88)))
-        height = nodes.math("MULTIPLY_ADD", burst, nodes.math("MULTIPLY_ADD", furrows, 3, -2), height)
+        level = nodes.add("ShaderNodeSeparateXYZ", {0: place}).outputs[2]
+        foot = nodes.math("MULTIPLY", nodes.ramp(level, -0.7, 2.2, 0.75, 0.0), radius)
+        burst = nodes.ramp(nodes.math("ADD", burst, foot), 0.29, 0.35)
+        mark = nodes.math("MAXIMUM", mark, nodes.math("MULTIPLY", burst, nodes.ramp(furrows, 0.2, 1.0, 1.0, 0.93)))
+        height = nodes.math("MULTIPLY_ADD", burst, nodes.math("MULTIPLY_ADD", furrows, 5, -3), height)
     colour = nodes.mix(mark, colour_control(nodes, "colour"), colour_control(nodes, "mark_colour"))
     maturity = nodes.math("DIVIDE", radius, value_control(nodes, "twig_radius"))
     maturity = nodes.ramp(maturity, nodes.math("MULTIPLY", patches, 1.2), 1.5)

@@ -62,7 +62,7 @@ def _level_at(axis: Record, path: float, radius: float, depth: float) -> float:
     wave = math.sin(1.7 * path + 7 * uniform(axis.key, TILT)) + 0.6 * math.sin(
         3.1 * path + 9 * uniform(axis.key, VIGOUR)
     )
-    lying = radius * (0.3 * wave - 0.3)
+    lying = radius * (0.3 * wave - 0.45)
     beyond = max(0.0, path - axis.exposed)
     sunk = depth * (0.1 + 0.2 * uniform(axis.key, LENGTH)) * (1 - math.exp(-(beyond**2) / (2 + 1.5 * depth * beyond)))
     descent = (axis.z - lying) * math.exp(-path / _BUTTRESS) if axis.exposed > 0 else 0.0
@@ -138,7 +138,7 @@ def _grow_roots(
     for number in range(mains):
         key = derive(root, OWNED + number)
         bearing, share = first + math.tau * (number + 0.33 * signed(key, SWING)) / mains, 1 + 0.35 * signed(key, VIGOUR)
-        at = 0.62 * math.cos(bearing), 0.62 * math.sin(bearing), 2.6 * usual * share
+        at = 0.62 * math.cos(bearing), 0.62 * math.sin(bearing), 1.7 * usual * share
         own = usual * share, spread * share**0.5, 0.7 + surface * share * (0.55 + 0.7 * uniform(key, BREAKS))
         _put_axis(axes[number], key, trunk, integer(1), at, bearing, own, 0.0)
     count, number, row = mains, 0, integer(0)

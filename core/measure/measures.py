@@ -72,7 +72,7 @@ def _hull_of(surface: InstancedTriangles) -> Polygons | None:
     return convex_hull(surface.corners) if surface.area and hull_faces(surface.corners) is not None else None
 
 
-def _crown(hull: Polygons | None, surface: InstancedTriangles, foot: float) -> dict[str, float]:
+def _crown(hull: Polygons | None, surface: InstancedTriangles, foot: float = 0.0) -> dict[str, float]:
     low, high = (surface.corners.min(axis=0), surface.corners.max(axis=0)) if surface.area else np.zeros((2, 3))
     figures = {"crown_volume_m3": hull.volume if hull else 0.0, "crown_surface_m2": hull.area if hull else 0.0}
     return figures | {

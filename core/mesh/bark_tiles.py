@@ -56,16 +56,20 @@ def _furrowed(x: Array, y: Array) -> _Layers:
 
 
 def _plated(x: Array, y: Array) -> _Layers:
-    """Flat plates between deep cracks, each of thin flakes."""
-    sway, ragged, fine = (tiled_noise(x.shape, *each) for each in ((6, 12, 1, 3), (35, 55, 2), (130, 200, 3)))
-    x, y = x + 0.012 * sway + 0.005 * ragged, y + 0.005 * np.roll(ragged, 99, 0)
-    walls, plate = tiled_cells(x, y, 7, 5, 4)
-    edges, flake = tiled_cells(x, y, 15, 22, 5)
-    top = smooth_step(walls, -0.01, 0.11 + 0.025 * sway)
-    height = _terraced(top * (0.6 + 0.17 * plate + 0.2 * flake + 0.035 * ragged), 9) + 0.012 * fine
-    height -= 0.1 * (1 - smooth_step(edges, 0.0, 0.07))
-    tone = 0.36 + 0.2 * flake + 0.07 * plate + 0.025 * fine + 0.07 * (height * 9 % 1 - 0.5)
-    return height, tone, 1 - smooth_step(height, 0.05, 0.62)
+    """Long plates between deep cracks, split by shallower ones. Each is of thin flakes."""
+    sway, ragged, fine, closing = (
+        tiled_noise(x.shape, *each) for each in ((6, 9, 1, 3), (30, 70, 2), (130, 200, 3), (9, 6, 7, 2))
+    )
+    x, y = x + 0.011 * sway + 0.0045 * ragged, y + 0.004 * np.roll(ragged, 99, 0)
+    walls, plate = tiled_cells(x, y, 7, 3, 4)
+    splits, block = tiled_cells(x, y, 9, 11, 8)
+    (edges, flake), (_, chip) = tiled_cells(x, y, 17, 22, 5), tiled_cells(x, y, 31, 44, 6)
+    top = smooth_step(walls, -0.02, 0.1 + 0.035 * np.clip(closing, -2, 2))
+    top *= 1 - 0.55 * smooth_step(closing + sway, -0.8, 0.8) * (1 - smooth_step(splits, 0.0, 0.09))
+    height = _terraced(top * (0.42 + 0.2 * plate + 0.12 * block + 0.2 * flake + 0.08 * chip), 11) + 0.012 * fine
+    height -= 0.08 * (1 - smooth_step(edges, 0.0, 0.06))
+    tone = 0.3 + 0.18 * flake + 0.1 * chip + 0.1 * block + 0.03 * fine + 0.08 * (height * 11 % 1 - 0.5)
+    return height, tone, np.maximum(1 - smooth_step(height, 0.02, 0.5), 0.5 * smooth_step(-flake - chip, -0.75, -0.55))
 
 
 def _banded(x: Array, y: Array) -> _Layers:
@@ -88,11 +92,11 @@ def _banded(x: Array, y: Array) -> _Layers:
 def _smooth(x: Array, _y: Array) -> _Layers:
     """Mottled, with faint wrinkles across it and streaks where the rain runs."""
     mottle, wrinkles, streaks, fine = (
-        tiled_noise(x.shape, *each) for each in ((7, 14, 1, 30), (9, 110, 2, 3), (16, 2, 3), (170, 260, 4))
+        tiled_noise(x.shape, *each) for each in ((11, 22, 1, 30), (14, 150, 2, 3), (12, 2, 3), (210, 330, 4))
     )
-    height = 0.5 + 0.07 * wrinkles + 0.05 * mottle + 0.045 * fine
-    tone = 0.48 + 0.045 * smooth_step(mottle, 0.7, 0.9) + 0.03 * fine + 0.016 * wrinkles
-    return height, tone, 0.8 * smooth_step(0.6 * streaks - 0.7 * mottle, -0.6, 2.0)
+    height = 0.5 + 0.1 * wrinkles + 0.04 * mottle + 0.08 * fine
+    tone = 0.48 + 0.06 * smooth_step(mottle + 0.3 * fine, 0.9, 1.1) + 0.05 * fine + 0.026 * wrinkles
+    return height, tone, 0.7 * smooth_step(0.6 * streaks - 0.4 * mottle + 0.25 * fine, -0.9, 2.2)
 
 
 def _ringed(x: Array, y: Array) -> _Layers:

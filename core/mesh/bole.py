@@ -33,7 +33,7 @@ _HOLLOWS_PER_METRE = 0.12
 _REACH = 2.2  # sizes from the middle of a form
 _MOST_FORMS = 2000
 _LOBE = 0.3  # radians from the crest of a buttress to where it is a third as high
-_SKIRT = 0.12  # radii by which the foot reaches into the ground
+_SKIRT = 0.2  # radii by which the foot reaches into the ground
 
 _KNOT, _BURL, _HOLLOW = range(3)
 _FORM = np.dtype(
@@ -194,7 +194,7 @@ def _raise_buttresses(mesh: Mesh, plant: Plant) -> None:
     apart = np.arctan2(outward[:, 1], outward[:, 0])[:, None] - np.arctan2(toward[:, 1], toward[:, 0])
     sizes = wood.start_radius[roots] / wood.start_radius[roots].mean()
     lobe = (sizes * np.exp((np.cos(apart) - 1) * 2 / _LOBE**2)).max(axis=1)
-    swell = (lobe - 0.72) * np.exp(-rise / FLARE_HEIGHT) + 0.6 * lobe**2 * np.exp(-rise / 0.45)
+    swell = (lobe - 0.72) * np.exp(-rise / FLARE_HEIGHT) + 1.3 * lobe**2 * np.exp(-rise / 0.38)
     swell *= plant.look.bark.flare * girth / np.maximum(np.hypot(*outward.T), 0.5 * girth)
     points[:, :2] += outward * swell[:, None]
     points[:, 2] += ground_at(plant, points) * (1 - smooth_step(rise, 0.0, 4.0)) - _SKIRT * girth * np.exp(-rise / 0.3)

@@ -17,7 +17,7 @@ class Pattern(NamedTuple):
 
 PATTERNS = {
     "furrowed": Pattern(1.0, 0.026),
-    "plated": Pattern(1.0, 0.018),
+    "plated": Pattern(1.0, 0.028),
     "banded": Pattern(0.5, 0.006),
     "smooth": Pattern(1.0, 0.003),
     "ringed": Pattern(1.0, 0.012),

@@ -147,12 +147,12 @@ def test_a_cliff_a_hole_and_a_buried_crown_are_told(tmp_path):
     with pytest.warns(PhytomerWarning) as said:
         phytomer.on_terrain(phytomer.grow("oak", 40), path)
     assert ["slopes by 72°" in str(said[0].message), "into the slope" in str(said[1].message)] == [True, True]
-    path.write_text(head + "0 0 0\n0 -9 0\n0 0 0\n")
-    with pytest.raises(PhytomerError, match="no height at 30, 30"):
-        phytomer.on_terrain(phytomer.grow("oak", 5), path, (30, 30))
+    path.write_text(head + "0 -9 -9\n" * 3)
+    with pytest.raises(PhytomerError, match="no height at 50, 30"):
+        phytomer.on_terrain(phytomer.grow("oak", 5), path, (50, 30))
 
 
 def test_an_export_names_the_materials_of_dead_wood_and_roots(tmp_path):
-    phytomer.save(phytomer.grow("scots-pine", 22, 2), tmp_path / "pine.glb", lods=1)
+    phytomer.save(phytomer.grow("scots-pine", 22, 2), tmp_path / "pine.glb", lod=1)
     text = (tmp_path / "pine.glb").read_bytes()
     assert (b"_dead_wood" in text, b"_roots" in text) == (True, True)
