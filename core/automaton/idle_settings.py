@@ -25,7 +25,8 @@ def _keys(table: type[Table]) -> list[str]:
 
 def _of_axis(axis: Any, species: Any) -> Reasons:
     is_direct, has_branches = species.sizes == "direct", any(run.bears for run in axis.metamers)
-    never_relays, forks = axis.becomes and axis.survival == 1, axis.leaders > 1
+    is_shaded = not axis.samples and any(getattr(species.habit, key) for key in ("shading", "room", "browse_line"))
+    never_relays, forks = axis.becomes and axis.survival == 1 and not is_shaded, axis.leaders > 1
     return (
         _when(axis.relays < 2 and not forks, "with fewer than two 'relays'", "forking")
         | _when(not axis.relays and not forks, "without 'relays'", "relay_angle")
@@ -33,7 +34,7 @@ def _of_axis(axis: Any, species: Any) -> Reasons:
         | _when(not axis.becomes and not axis.transitions, "without 'becomes'", "leaders")
         | _when(
             never_relays,
-            "while 'becomes' is set, unless an environment kills the apex",
+            "while 'becomes' is set, unless a stand or an environment kills the apex",
             "relays",
             *("forking", "relay_angle") * (not forks),
         )
