@@ -164,6 +164,6 @@ def unused_parts(group: Any) -> list[Any]:
         return []
     library, points = (_source(group, kind) for kind in ("GeometryNodeCollectionInfo", "GeometryNodeObjectInfo"))
     is_in_library = bool(library and points and library.users == 1 and points.name in library.objects)
-    placers = [each for node in group.nodes if _PLACER in (each := getattr(node, "node_tree", None) or ())]
+    inner = (node.node_tree for node in group.nodes if node.bl_idname == "GeometryNodeGroup")
     held = [*_held_alone(library), *_held_alone(points, 1 + is_in_library)]
-    return [group, *held, *(each for each in placers if each.users == 1)]
+    return [group, *held, *(each for each in inner if each and _PLACER in each and each.users == 1)]

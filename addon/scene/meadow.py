@@ -61,7 +61,7 @@ def _sheet(middle: Array, ticks: Array) -> Array:
     nodes = middle + np.dstack([*np.meshgrid(ticks, ticks, indexing="ij"), np.zeros((len(ticks), len(ticks)))])
     low, high = slice(-1), slice(1, None)
     corners = ((low, low), (high, low), (high, high), (low, low), (high, high), (low, high))
-    return np.stack([nodes[each] for each in corners], axis=2).reshape(-1, 3)
+    return np.asarray(np.stack([nodes[each] for each in corners], axis=2).reshape(-1, 3))
 
 
 def add_meadow(
