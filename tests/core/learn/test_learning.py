@@ -1,5 +1,6 @@
 import dataclasses
 import xml.etree.ElementTree as ET
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,12 +26,16 @@ def _assert_siblings(plant, species):
     assert len({each["internodes"] for each in regrown}) == 5
 
 
+def _as_scanned(species, folder):
+    """A tree as a scan gives it: bare wood, without its finest shoots or any label."""
+    flat = hidden(living_shoots(phytomer.grow(species, 18)), "physiological_age", "birth_cycle")
+    phytomer.save(dataclasses.replace(flat, origin=(5e5, 4e6, 90.0)), path := folder / "ash.csv")
+    return phytomer.load(path)
+
+
 @pytest.fixture(scope="module")
 def table(tmp_path_factory):
-    """A tree as a scan gives it: bare wood, without its finest shoots or any label."""
-    flat = hidden(living_shoots(phytomer.grow("ash", 18)), "physiological_age", "birth_cycle")
-    phytomer.save(dataclasses.replace(flat, origin=(5e5, 4e6, 90.0)), path := tmp_path_factory.mktemp("a") / "ash.csv")
-    return phytomer.load(path)
+    return _as_scanned("ash", tmp_path_factory.mktemp("a"))
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +117,9 @@ def test_a_tree_grown_on_thickens_no_faster_than_its_species(table):
 
 
 @pytest.mark.slow
-def test_needles_get_shoots_to_stand_on_and_the_wood_stays_alike(table):
+def test_needles_get_shoots_to_stand_on_and_the_wood_stays_alike(tmp_path):
+    # A stored species, so that the tree does not change with the presets.
+    table = _as_scanned(Path(__file__).parents[2] / "data/release-1/species/ash.toml", tmp_path)
     made = phytomer.learn(
         table, age=18, like=dataclasses.replace(PINE, leaf=dataclasses.replace(PINE.leaf, length=0.02))
     )
