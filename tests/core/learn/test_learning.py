@@ -119,7 +119,7 @@ def test_a_tree_grown_on_thickens_no_faster_than_its_species(table):
 @pytest.mark.slow
 def test_needles_get_shoots_to_stand_on_and_the_wood_stays_alike(tmp_path):
     # A stored species, so that the tree does not change with the presets.
-    table = _as_scanned(Path(__file__).parents[2] / "data/release-1/species/ash.toml", tmp_path)
+    table = _as_scanned(Path(__file__).parents[2] / "data/plain-ash.toml", tmp_path)
     made = phytomer.learn(
         table, age=18, like=dataclasses.replace(PINE, leaf=dataclasses.replace(PINE.leaf, length=0.02))
     )
