@@ -8,10 +8,11 @@ import bpy
 
 
 class Draft:
-    """The data blocks made so far."""
+    """The data blocks made so far. `models` are some of them that may be copied, by what they are."""
 
     def __init__(self) -> None:
         self.blocks: list[Any] = []
+        self.models: dict[Any, Any] = {}
 
     def add(self, block: Any) -> Any:
         """Take charge of a new block."""
@@ -21,7 +22,7 @@ class Draft:
     def discard(self) -> None:
         """Remove them all."""
         bpy.data.batch_remove(self.blocks)
-        self.blocks = []
+        self.blocks, self.models = [], {}
 
 
 @contextlib.contextmanager

@@ -61,7 +61,14 @@ def _apply(material: bpy.types.Material, wanted: dict[str, Any], applied: dict[s
 
 
 def _new(name: str, wanted: dict[str, Any], draft: Draft) -> bpy.types.Material:
-    material = draft.add(bpy.data.materials.new(name if name.endswith(_OF_WOOD) else f"{name} {wanted['kind']}"))
+    name, build = name if name.endswith(_OF_WOOD) else f"{name} {wanted['kind']}", (wanted["kind"], _build_of(wanted))
+    if model := draft.models.get(build):
+        # Living wood, dead wood and roots have the same nodes, which take far longer to make than to copy.
+        material = draft.add(model.copy())
+        material.name = name
+        _apply(material, wanted, {})
+        return material
+    material = draft.models[build] = draft.add(bpy.data.materials.new(name))
     material.roughness = 0.8
     if wanted["kind"] == "bark":
         bark_shader(nodes_of(material), wanted["pattern"], draft)
