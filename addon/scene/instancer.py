@@ -13,7 +13,7 @@ from ...core.base.arrays import Array
 from . import frames
 from .drafts import Draft
 from .meshes import MATRIX, PIECE, PIVOT, fill_points, fill_surface, get
-from .modifiers import marked, new_group
+from .modifiers import marked, new_group, shared_group
 
 if TYPE_CHECKING:
     from ...core.mesh.plant_mesh import PlantMesh
@@ -43,7 +43,7 @@ def _library(
 
 def _placer(draft: Draft) -> bpy.types.NodeTree:
     """The nodes that all instancers share. Making them takes longer than growing a small tree."""
-    if found := next((each for each in bpy.data.node_groups if _PLACER in each and not each.library), None):
+    if found := shared_group(_PLACER):
         return found
     nodes = new_group("Phytomer instances", _PLACER, draft)
     for name, kind in ({"Places": "NodeSocketGeometry", "Shoots": "NodeSocketGeometry"} | frames.INPUTS).items():

@@ -17,6 +17,11 @@ def new_group(name: str, mark: str, draft: Draft) -> Nodes:
     return Nodes(group)
 
 
+def shared_group(mark: str) -> Any:
+    """The group of this file that has a mark, or None."""
+    return next((each for each in bpy.data.node_groups if mark in each and not each.library), None)
+
+
 def add_input(nodes: Nodes, name: str, description: str, default: float, low: float, high: float) -> None:
     """A number that the modifier shows."""
     socket = nodes.tree.interface.new_socket(

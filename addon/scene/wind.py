@@ -15,7 +15,7 @@ from . import frames
 from .drafts import Draft
 from .instancer import group_of, meshes_of
 from .meshes import PIVOT, TINT, put
-from .modifiers import add_input, marked, new_group, set_input, value_of
+from .modifiers import add_input, marked, new_group, set_input, shared_group, value_of
 from .nodes import Nodes
 
 if TYPE_CHECKING:
@@ -123,7 +123,7 @@ def wind_of(target: bpy.types.Object) -> dict[str, float]:
 def set_wind(target: bpy.types.Object, wind: Wind, draft: Draft) -> None:
     """Give an object the modifier, if it has none, and these settings."""
     if not (modifier := wind_modifier(target)):
-        group = next((each for each in bpy.data.node_groups if _MARK in each and not each.library), None)
+        group = shared_group(_MARK)
         group = group or _new_group(draft)
         modifier = target.modifiers.new("Wind", "NODES")
         modifier.node_group = group
